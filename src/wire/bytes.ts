@@ -1,0 +1,27 @@
+export const EMPTY: Buffer = Buffer.alloc(0);
+
+/** A value that is either at hand or on its way. */
+export type Eventual<T> = T | PromiseLike<T>;
+
+export function isPromise<T>(value: Eventual<T>): value is PromiseLike<T> {
+  return typeof (value as PromiseLike<T> | undefined)?.then === 'function';
+}
+
+/** A copy with memory of its own, so that keeping it does not keep a whole network read or Node's pool alive. */
+export function detach(bytes: Uint8Array): Buffer {
+  const copy = Buffer.alloc(bytes.length);
+  copy.set(bytes);
+  return copy;
+}
+
+export function hex16(value: number): string {
+  return `0x${value.toString(16).padStart(4, '0')}`;
+}
+
+/** Text from a peer, with all that a terminal would act on (controls, direction overrides) written as an escape. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/gu, (character) => {
+    const code = character.charCodeAt(0);
+    return code < 0x100 ? `\\x${code.toString(16).padStart(2, '0')}` : `\\u${code.toString(16).padStart(4, '0')}`;
+  });
+}

@@ -1,0 +1,70 @@
+import { usageError } from './error.js';
+import type { Prefix } from './reader.js';
+
+/** Writes the presentation language of RFC 8446, section 3. */
+export class Writer {
+  #bytes: Buffer = Buffer.allocUnsafe(256);
+  #length = 0;
+
+  #reserve(count: number): number {
+    const start = this.#length;
+    this.#length += count;
+    if (this.#length > this.#bytes.length) {
+      const larger = Buffer.allocUnsafe(Math.max(this.#length + 256, this.#bytes.length * 2));
+      larger.set(this.#bytes);
+      this.#bytes = larger;
+    }
+    return start;
+  }
+
+  uint(size: number, value: number): this {
+    const at = this.#reserve(size);
+    this.#bytes.writeUIntBE(value, at, size);
+    return this;
+  }
+
+  u8(value: number): this {
+    return this.uint(1, value);
+  }
+
+  u16(value: number): this {
+    return this.uint(2, value);
+  }
+
+  u32(value: number): this {
+    return this.uint(4, value);
+  }
+
+  bytes(bytes: Uint8Array): this {
+    const at = this.#reserve(bytes.length);
+    this.#bytes.set(bytes, at);
+    return this;
+  }
+
+  /** A length prefix, then the given bytes or whatever the callback writes. */
+  vector(prefix: Prefix, body: Uint8Array | ((writer: Writer) => void)): this {
+    const at = this.#reserve(prefix);
+    if (typeof body === 'function') body(this);
+    else this.bytes(body);
+    const length = this.#length - at - prefix;
+    if (length >= 1 << (8 * prefix)) {
+      throw usageError('ERR_TLS_FIELD_TOO_LONG', `${length} bytes do not fit a field with a ${prefix}-byte length`);
+    }
+    this.#bytes.writeUIntBE(length, at, prefix);
+    return this;
+  }
+
+  list<T>(prefix: Prefix, items: Iterable<T>, item: (writer: Writer, value: T) => void): this {
+    return this.vector(prefix, () => {
+      for (const value of items) item(this, value);
+    });
+  }
+
+  u16List(prefix: Prefix, values: Iterable<number>): this {
+    return this.list(prefix, values, (writer, value) => writer.u16(value));
+  }
+
+  finish(): Buffer {
+    return this.#bytes.subarray(0, this.#length);
+  }
+}
