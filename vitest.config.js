@@ -4,7 +4,7 @@ const SLOW = 'test/**/*.slow.test.js';
 
 export default defineConfig({
   test: {
-    globalSetup: 'test/support/build.js',
+    globalSetup: ['test/support/build.js', 'test/support/run-folder.js'],
     testTimeout: 60_000,
     hookTimeout: 120_000,
     isolate: false,
