@@ -1,0 +1,11 @@
+import type { Command } from './flags/command.js';
+
+export interface CommandEntry {
+  readonly summary: string;
+  /** Only the command that runs is loaded. */
+  load(): Promise<{ command: Command }>;
+}
+
+export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
+  version: { summary: 'Print the version of tlsmith', load: () => import('./version.js') },
+};

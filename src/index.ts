@@ -1,0 +1,1 @@
+export { TlsError } from './wire/error.js';
