@@ -1,0 +1,51 @@
+import { HASH_LENGTHS, type HashName } from '../../wire/schemes.js';
+import { nodeCrypto } from '../node-crypto.js';
+
+/** Above this, copying the data behind the key costs more than `createHmac` does. */
+const MAX_SHORT_MESSAGE = 384;
+const MAX_BLOCK = 128;
+
+const scratch = Buffer.alloc(MAX_BLOCK + MAX_SHORT_MESSAGE);
+const prefixes: Uint8Array[] = [];
+
+/** A digest comes back from Node in under half the time as a string, which needs no native allocation. */
+function digestText(name: HashName, data: Uint8Array): string {
+  return nodeCrypto.hash(name, data, 'binary');
+}
+
+function writeText(text: string, output: Buffer, offset: number): Buffer {
+  for (let index = 0; index < text.length; index++) output[offset + index] = text.charCodeAt(index);
+  return output;
+}
+
+function digestScratch(name: HashName, length: number): string {
+  prefixes[length] ??= new Uint8Array(scratch.buffer, scratch.byteOffset, length);
+  return digestText(name, prefixes[length]);
+}
+
+export function hash(name: HashName, data: Buffer): Buffer {
+  return writeText(digestText(name, data), Buffer.alloc(HASH_LENGTHS[name]), 0);
+}
+
+/** RFC 2104. The key schedule's short messages take two one-shot hashes, which together cost less than an Hmac object. */
+export function hmac(name: HashName, key: Buffer, data: Buffer): Buffer {
+  const length = HASH_LENGTHS[name];
+  const block = length > 32 ? MAX_BLOCK : 64;
+  if (key.length > block || data.length > MAX_SHORT_MESSAGE) {
+    return nodeCrypto.createHmac(name, key).update(data).digest();
+  }
+  scratch.set(key); // The rest of the block is zero, as every call leaves it.
+  try {
+    for (let index = 0; index < block; index++) scratch[index] = (scratch[index] ?? 0) ^ 0x36;
+    scratch.set(data, block);
+    writeText(digestScratch(name, block + data.length), scratch, block);
+    for (let index = 0; index < block; index++) scratch[index] = (scratch[index] ?? 0) ^ 0x36 ^ 0x5c;
+    return writeText(digestScratch(name, block + length), Buffer.alloc(length), 0);
+  } finally {
+    Uint8Array.prototype.fill.call(scratch, 0);
+  }
+}
+
+export function equal(left: Buffer, right: Buffer): boolean {
+  return left.length === right.length && nodeCrypto.timingSafeEqual(left, right);
+}
