@@ -1,0 +1,66 @@
+import { TlsError, usageError } from '../wire/error.js';
+
+export const DEFAULT_TIMEOUT = 30_000;
+/** setTimeout fires at once beyond this. */
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+const PHASES = {
+  dns: 'while looking up the name',
+  connect: 'while connecting',
+  proxy: 'while talking to the proxy',
+  starttls: 'during STARTTLS',
+  handshake: 'during the TLS handshake',
+} as const;
+
+export type Phase = keyof typeof PHASES;
+
+/** Milliseconds spent in each phase that was begun. */
+export type Timings = Partial<Record<Phase, number>>;
+
+/** One time limit for all the phases of reaching a peer. It holds a timer only while a phase runs. */
+export class Deadline {
+  readonly timings: Timings = {};
+  /** The phase begun last, and so the one that failed if any did. */
+  phase: Phase = 'connect';
+  readonly #limit: number;
+  readonly #start = performance.now();
+
+  /** `milliseconds` of 0 means no limit. */
+  constructor(milliseconds = DEFAULT_TIMEOUT) {
+    if (typeof milliseconds !== 'number' || !(milliseconds >= 0)) {
+      throw usageError('ERR_OUT_OF_RANGE', 'a time limit must be a number that is 0 or more');
+    }
+    this.#limit = milliseconds || Number.POSITIVE_INFINITY;
+  }
+
+  get remaining(): number {
+    return Math.max(0, this.#limit - (performance.now() - this.#start));
+  }
+
+  /** Times `work`, and rejects in its place when time runs out. Stopping the work is then up to the caller. */
+  async during<T>(phase: Phase, work: Promise<T>, waitingFor?: () => string | undefined): Promise<T> {
+    this.phase = phase;
+    const begun = performance.now();
+    let timer: NodeJS.Timeout | undefined;
+    const expiry = new Promise<never>((_, reject) => {
+      const { remaining } = this;
+      if (remaining <= LONGEST_TIMER) timer = setTimeout(() => reject(this.#timeout(phase, waitingFor?.())), remaining);
+    });
+    try {
+      return await Promise.race([work, expiry]);
+    } finally {
+      clearTimeout(timer);
+      this.timings[phase] = (this.timings[phase] ?? 0) + performance.now() - begun;
+    }
+  }
+
+  #timeout(phase: Phase, awaited: string | undefined): TlsError {
+    const code = phase === 'handshake' ? 'ERR_TLS_HANDSHAKE_TIMEOUT' : 'ETIMEDOUT';
+    const message = `timed out after ${this.#limit / 1000} s ${PHASES[phase]}`;
+    return new TlsError('io', code, awaited ? `${message}, waiting for ${awaited}` : message);
+  }
+}
+
+export function isTimeout(error: { readonly code?: string }): boolean {
+  return error.code === 'ETIMEDOUT' || error.code === 'ERR_TLS_HANDSHAKE_TIMEOUT';
+}
