@@ -40,6 +40,12 @@ export class Reader {
     return this.uint(4);
   }
 
+  /** A byte that has only one legal value. */
+  constant(value: number, field: string): void {
+    const found = this.u8();
+    if (found !== value) throw decodeError(`${this.#what} has the unknown ${field} ${found}`);
+  }
+
   take(count: number): Buffer {
     const start = this.#advance(count);
     return this.#bytes.subarray(start, start + count);
