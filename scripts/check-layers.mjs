@@ -5,11 +5,13 @@ import { join, posix, sep } from 'node:path';
 const LAYERS = 'wire crypto x509 config session record handshake connection node dial diagnose cli'.split(' ');
 const ENGINE = ['record', 'handshake', 'connection'];
 const INPUT_OUTPUT = /^node:(net|fs|dgram|dns|http|https|http2|child_process|timers|stream)\b/;
-const IMPORT = /(?:\b(?:import|export)\s+(type\s+)?(?:[^;'"]*?\bfrom\s+)?|\b(?:import|require|getBuiltinModule)\()'([^']+)'/g;
+const IMPORT =
+  /(?:\b(?:import|export)\s+(type\s+)?(?:[^;'"]*?\bfrom\s+)?|\b(?:import|require|getBuiltinModule)\()'([^']+)'/g;
 
 function fault(file, target, typeOnly) {
   const layer = file.split('/')[0];
   const rank = LAYERS.indexOf(layer);
+  if (target === 'node:tls' && file === 'node/trust.ts') return undefined; // for Node's list of roots alone
   if (target === 'node:tls' && !typeOnly) return 'node:tls is a test peer, never a part';
   if (target === 'node:crypto' && layer !== 'crypto') return 'only crypto/ may use node:crypto';
   if (rank < 0) return file.includes('/') ? `${layer}/ is not a layer` : undefined;
