@@ -72,13 +72,11 @@ export function decryptCbc(cipher: FileCipher, key: Buffer, iv: Buffer, data: Bu
 
 /** A new P-256 or 2,048-bit RSA key, in DER. */
 export function generateKey(type: 'ec' | 'rsa'): { spki: Buffer; pkcs8: Buffer } {
-  const encodings = {
-    publicKeyEncoding: { type: 'spki', format: 'der' },
-    privateKeyEncoding: { type: 'pkcs8', format: 'der' },
-  } as const;
+  const publicKeyEncoding = { type: 'spki', format: 'der' } as const;
+  const privateKeyEncoding = { type: 'pkcs8', format: 'der' } as const;
   const { publicKey, privateKey } =
     type === 'ec'
-      ? nodeCrypto.generateKeyPairSync('ec', { namedCurve: 'P-256', ...encodings })
-      : nodeCrypto.generateKeyPairSync('rsa', { modulusLength: 2048, ...encodings });
+      ? nodeCrypto.generateKeyPairSync('ec', { namedCurve: 'P-256', publicKeyEncoding, privateKeyEncoding })
+      : nodeCrypto.generateKeyPairSync('rsa', { modulusLength: 2048, publicKeyEncoding, privateKeyEncoding });
   return { spki: publicKey, pkcs8: privateKey };
 }
