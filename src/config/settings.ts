@@ -6,6 +6,7 @@ import type { CipherSuite } from '../wire/suites.js';
 import type { Version } from '../wire/versions.js';
 import type { Certificate } from '../x509/certificate.js';
 import type { VerifyOptions } from '../x509/verify-options.js';
+import type { CertificateRules } from './certificate-rules.js';
 import type { SessionKeeper } from './session.js';
 
 /** A certificate chain, leaf first, with its key. */
@@ -29,6 +30,11 @@ export interface Settings {
   readonly groups: readonly Group[];
   /** A client's first key shares. By default the first group, and after a hybrid one the first classic group too. */
   readonly keyShares: readonly Group[] | undefined;
+  /**
+   * `groups` in tiers. A server takes the first tier in which the client supports any group, even at the cost of a
+   * HelloRetryRequest. Without tiers it takes any group that came with a key share.
+   */
+  readonly groupTiers: readonly (readonly Group[])[] | undefined;
   /** What we sign with and accept. */
   readonly schemes: readonly SignatureScheme[];
   /** The same for client certificates, where it differs. */
@@ -45,6 +51,10 @@ export interface Settings {
   readonly minDhBits: number;
 
   readonly credentials: readonly Credential[];
+  /** What our own chains must obey. Checked when the settings are built. */
+  readonly credentialRules: CertificateRules | undefined;
+  /** Build the settings even if no credential can sign with `schemes`, and let the handshake fail, as OpenSSL does. */
+  readonly allowUnusableCredentials: boolean;
   /** Use no credential unless its whole chain suits what the peer can verify, where otherwise it is only preferred. */
   readonly strictChains: boolean;
   /** For the peer's chain. The engine adds the time, the staple, the SCTs and, unless it is set, the purpose. */
