@@ -4,7 +4,7 @@ import { SCHEMES, type SignatureScheme } from '../wire/schemes.js';
 import type { CipherSuite } from '../wire/suites.js';
 import { SSL3, TLS10, TLS11, TLS12, TLS13, type Version } from '../wire/versions.js';
 import { hasScheme, hasSuite } from './availability.js';
-import { breachOf, type CertificateRules } from './certificate-rules.js';
+import { keyKind } from './certificate-rules.js';
 import { type CipherString, noMatch, parseCipherString, parseTls13Suites, splitNodeCiphers } from './cipher-string.js';
 import { DEFAULT_SCHEMES, DEFAULT_SECURITY_LEVEL, DEFAULT_SUITES, suitesNamed } from './defaults.js';
 import { type GroupList, parseGroups, parseSchemes } from './name-lists.js';
@@ -107,7 +107,8 @@ export function selectAlgorithms(given: AlgorithmChoices, fallbacks: Fallbacks, 
     suites,
     ...selectGroups(context),
     schemes: selectSchemes(context, choices.sigalgs, suites),
-    clientSchemes: choices.clientSigalgs === undefined ? undefined : selectSchemes(context, choices.clientSigalgs, suites),
+    clientSchemes:
+      choices.clientSigalgs === undefined ? undefined : selectSchemes(context, choices.clientSigalgs, suites),
     minDhBits: dhLevel.minDhBits,
     ...(context.level.number >= FORWARD_SECRECY_LEVEL && { tickets: false }),
     ...certificateSettings(context),
@@ -121,12 +122,18 @@ function selectVersions({ choices, fallbacks, policy, cipher }: Context): Versio
     ALL_VERSIONS.filter((version) => lowest <= version && version <= maxVersion && !disabledVersions.includes(version));
   let versions = enabledFrom(choices.minVersion ?? floor);
   // A ceiling below the usual floor names the old versions as plainly as a floor would.
-  if (choices.minVersion === undefined && maxVersion < floor) versions = enabledFrom(maxVersion === SSL3 ? SSL3 : TLS10);
+  if (choices.minVersion === undefined && maxVersion < floor)
+    versions = enabledFrom(maxVersion === SSL3 ? SSL3 : TLS10);
   if (cipher?.suiteB) versions = versions.filter((version) => version >= TLS12);
   return withinPolicy(versions, policy?.versions, policy, 'protocol versions');
 }
 
-function withinPolicy<T>(chosen: readonly T[], allowed: readonly T[] | undefined, policy: ResolvedPolicy | undefined, what: string): T[] {
+function withinPolicy<T>(
+  chosen: readonly T[],
+  allowed: readonly T[] | undefined,
+  policy: ResolvedPolicy | undefined,
+  what: string,
+): T[] {
   const kept = chosen.filter((item) => allowed?.includes(item) ?? true);
   if (kept.length > 0 || chosen.length === 0) return kept;
   throw usageError('ERR_TLS_POLICY_CONFLICT', `${policy?.certificates.source} allows none of the chosen ${what}`);
@@ -164,7 +171,9 @@ function selectGroups({ choices, policy, cipher, crypto, level }: Context): Grou
     text === undefined && policy
       ? { groups: policy.groups, keyShares: undefined, groupTiers: undefined }
       : parseGroups(text ?? 'DEFAULT', crypto);
-  const groups = withinPolicy(list.groups, policy?.groups, policy, 'groups').filter((group) => allowsGroup(level, group));
+  const groups = withinPolicy(list.groups, policy?.groups, policy, 'groups').filter((group) =>
+    allowsGroup(level, group),
+  );
   const kept = (some: Settings['groups']) => some.filter((group) => groups.includes(group));
   const keyShares = kept(list.keyShares ?? []);
   return { groups, keyShares: keyShares.length > 0 ? keyShares : undefined, groupTiers: list.groupTiers?.map(kept) };
@@ -176,8 +185,13 @@ function suiteBSchemes(curves: readonly number[]): SignatureScheme[] {
 
 function selectSchemes(context: Context, text: string | undefined, suites: readonly CipherSuite[]): SignatureScheme[] {
   const { policy, cipher, fallbacks, crypto, level, levelStated } = context;
-  const named = cipher?.suiteB ? suiteBSchemes(cipher.suiteB) : text === undefined ? policy?.schemes : parseSchemes(text, crypto);
-  const chosen = named ?? (level.number === 0 ? SCHEMES : fallbacks.schemes(suites)).filter((scheme) => hasScheme(crypto, scheme));
+  const named = cipher?.suiteB
+    ? suiteBSchemes(cipher.suiteB)
+    : text === undefined
+      ? policy?.schemes
+      : parseSchemes(text, crypto);
+  const chosen =
+    named ?? (level.number === 0 ? SCHEMES : fallbacks.schemes(suites)).filter((scheme) => hasScheme(crypto, scheme));
   const strong = chosen.filter((scheme) => (named && !levelStated) || allowsScheme(level, scheme));
   if (strong.length === 0) {
     const message = `none of the signature algorithms is available at security level ${level.number}`;
@@ -187,18 +201,17 @@ function selectSchemes(context: Context, text: string | undefined, suites: reado
 }
 
 function certificateSettings({ policy, cipher, level }: Context): Partial<Settings> {
-  const suiteB: CertificateRules | undefined = cipher?.suiteB && {
-    source: 'Suite B',
-    keys: cipher.suiteB.map((bits) => `ecdsa_p${bits}`),
-    signatures: suiteBSchemes(cipher.suiteB),
-  };
-  const demands = [policy?.certificates, suiteB].filter((rules) => rules !== undefined);
-  const restrict: Settings['verify']['restrict'] = (certificate, isAnchor) =>
-    demands.map((rules) => breachOf(rules, certificate, isAnchor)).find(Boolean);
+  const rules = policy?.certificates;
+  const suiteB = cipher?.suiteB && (cipher.suiteB.length > 1 ? '128' : cipher.suiteB[0] === 256 ? '128-only' : '192');
   return {
-    verify: { authLevel: level.number, ...(demands.length > 0 && { restrict }) },
-    certificateSchemes: policy?.certificates.signatures,
-    credentialRules: policy?.appliesLocally ? policy.certificates : undefined,
+    verify: {
+      securityLevel: level.number,
+      suiteB,
+      signatureSchemes: rules?.signatures,
+      keyKinds: rules?.keys?.map(keyKind),
+    },
+    certificateSchemes: rules?.signatures,
+    credentialRules: policy?.appliesLocally ? rules : undefined,
     ...(policy && { serverPreference: true, allowUnusableCredentials: false }),
   };
 }

@@ -1,6 +1,7 @@
 import type { PublicKey } from '../crypto/primitives.js';
-import type { SignatureScheme } from '../wire/schemes.js';
+import type { KeyType, SignatureScheme } from '../wire/schemes.js';
 import type { Certificate } from '../x509/certificate.js';
+import type { KeyKind } from '../x509/verify-options.js';
 
 /** The keys and signatures that a policy allows in certificates. An absent list allows all. */
 export interface CertificateRules {
@@ -20,19 +21,26 @@ export function keyName(key: PublicKey): string {
   return sized ? `${key.type.replace('-', '_')}_${key.bits}` : key.type;
 }
 
+/** The reverse of `keyName`, for a name that matches `KEY_NAME`. */
+export function keyKind(name: string): KeyKind {
+  const [, type = name, size] = /^(.+)_p?(\d+)$/.exec(name) ?? [];
+  if (type === 'ecdsa') return { type: 'ec', curve: `secp${size}r1` };
+  return { type: type.replace('_', '-') as KeyType, ...(size && { bits: Number(size) }) };
+}
+
 /** What is wrong with a certificate, if anything. Nothing rests on the signature of a trust anchor. */
 export function breachOf(
   { source, keys, signatures }: CertificateRules,
   certificate: Certificate,
   isAnchor: boolean,
-): { part: 'key' | 'signature'; reason: string } | undefined {
+): string | undefined {
   const key = keyName(certificate.publicKey);
   if (keys && !keys.includes(key)) {
-    return { part: 'key', reason: `its key is ${key}, and ${source} allows only ${keys.join(', ')}` };
+    return `its key is ${key}, and ${source} allows only ${keys.join(', ')}`;
   }
   if (isAnchor || !signatures) return undefined;
   const used = certificate.signatureAlgorithm;
   if (signatures.some(({ kind, hash }) => kind === used?.kind && hash === used.hash)) return undefined;
   const name = used ? [used.kind, used.hash].filter(Boolean).join(' and ') : 'an unknown algorithm';
-  return { part: 'signature', reason: `it is signed with ${name}, which ${source} does not allow` };
+  return `it is signed with ${name}, which ${source} does not allow`;
 }

@@ -6,7 +6,9 @@ import { hasGroup, hasScheme, hasSuite } from './availability.js';
 import { breachOf, keyName } from './certificate-rules.js';
 import type { Credential, Settings } from './settings.js';
 
-type NumberField = { [Name in keyof Settings]: Settings[Name] extends number | undefined ? Name : never }[keyof Settings];
+type NumberField = {
+  [Name in keyof Settings]: Settings[Name] extends number | undefined ? Name : never;
+}[keyof Settings];
 
 const MAX_UINT32 = 2 ** 32 - 1;
 const MAX_ID_LENGTH = 32;
@@ -92,7 +94,7 @@ function checkCredentials(settings: Settings): void {
     const breach = credentialRules && breachOf(credentialRules, certificate, certificate.selfIssued);
     if (!breach) continue;
     const which = depth === 0 ? 'the certificate' : `certificate ${depth + 1} of the chain`;
-    throw usageError('ERR_TLS_CERTIFICATE_NOT_ALLOWED', `${which} cannot be used: ${breach.reason}`);
+    throw usageError('ERR_TLS_CERTIFICATE_NOT_ALLOWED', `${which} cannot be used: ${breach}`);
   }
   if (settings.allowUnusableCredentials) return;
   const schemes = [...settings.schemes, ...(settings.clientSchemes ?? [])];

@@ -68,5 +68,3 @@ function freeze(settings: Settings): Settings {
   }
   return Object.freeze(frozen);
 }
-
-export { assertServable } from './checks.js';

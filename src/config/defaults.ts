@@ -52,7 +52,7 @@ export const LIBRARY_DEFAULTS: Omit<Settings, 'crypto'> = {
   credentialRules: undefined,
   allowUnusableCredentials: false,
   strictChains: false,
-  verify: { authLevel: DEFAULT_SECURITY_LEVEL },
+  verify: { securityLevel: DEFAULT_SECURITY_LEVEL },
   rejectUnauthorized: true,
   clientAuth: 'none',
   authorities: [],

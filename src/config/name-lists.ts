@@ -78,7 +78,10 @@ export function parseSchemes(text: string, crypto: Primitives): readonly Signatu
     if (name !== entry && !(scheme && hasScheme(crypto, scheme))) continue;
     if (!scheme) {
       const examples = 'write one like rsa_pss_rsae_sha256, ed25519 or ECDSA+SHA256';
-      throw usageError('ERR_INVALID_ARG_VALUE', `"${printable(name)}" is not a signature algorithm that tlsmith has; ${examples}`);
+      throw usageError(
+        'ERR_INVALID_ARG_VALUE',
+        `"${printable(name)}" is not a signature algorithm that tlsmith has; ${examples}`,
+      );
     }
     schemes.add(scheme);
   }

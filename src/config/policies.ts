@@ -4,8 +4,8 @@ import { type Group, groupByName } from '../wire/groups.js';
 import { type SignatureScheme, schemeByName } from '../wire/schemes.js';
 import { type CipherSuite, suiteByName } from '../wire/suites.js';
 import { VERSIONS, type Version } from '../wire/versions.js';
-import { isAnonymous } from './cipher-aliases.js';
 import { type CertificateRules, KEY_NAME } from './certificate-rules.js';
+import { isAnonymous } from './cipher-aliases.js';
 import { DATED_POLICIES, POLICY_ALIASES } from './policy-table.js';
 import { isForwardSecret } from './security-level.js';
 

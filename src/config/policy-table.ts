@@ -11,7 +11,10 @@ const CBC = ['AES_128_CBC_SHA256', 'AES_256_CBC_SHA384'];
 const CHACHA = 'CHACHA20_POLY1305_SHA256';
 const TLS13_AES = GCM.map((cipher) => `TLS_${cipher}`);
 const TLS13_ALL = [...TLS13_AES, `TLS_${CHACHA}`];
-const BROAD_SUITES = [...TLS13_ALL, ...[...GCM, CHACHA, ...CBC.toReversed()].flatMap((name) => [ecdsa(name), rsa(name)])];
+const BROAD_SUITES = [
+  ...TLS13_ALL,
+  ...[...GCM, CHACHA, ...CBC.toReversed()].flatMap((name) => [ecdsa(name), rsa(name)]),
+];
 
 const withHashes = (prefix: string) => ['sha256', 'sha384', 'sha512'].map((hash) => `${prefix}_${hash}`);
 const ECDSA = ['ecdsa_secp256r1_sha256', 'ecdsa_secp384r1_sha384', 'ecdsa_secp521r1_sha512'];
@@ -39,7 +42,10 @@ export const DATED_POLICIES: ReadonlyMap<string, SecurityPolicy> = new Map<strin
       certificateSignatureSchemes: RSA_FIRST,
     },
   ],
-  ['20240501', { ...GENERAL, cipherSuites: eachKeyInTurn([...GCM, ...CBC]), signatureSchemes: ECDSA_FIRST, groups: CURVES }],
+  [
+    '20240501',
+    { ...GENERAL, cipherSuites: eachKeyInTurn([...GCM, ...CBC]), signatureSchemes: ECDSA_FIRST, groups: CURVES },
+  ],
   [
     '20240503',
     {

@@ -68,7 +68,10 @@ export interface Settings {
   readonly postHandshakeAuth: boolean;
   readonly requestOcsp: boolean;
   readonly requestScts: boolean;
-  readonly certificateCompression: { readonly send: readonly CompressionName[]; readonly accept: readonly CompressionName[] };
+  readonly certificateCompression: {
+    readonly send: readonly CompressionName[];
+    readonly accept: readonly CompressionName[];
+  };
 
   readonly alpn: readonly string[];
   readonly npn: readonly string[] | undefined;
