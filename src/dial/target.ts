@@ -1,4 +1,4 @@
-import { isIPv6 } from 'node:net';
+import { isIP, isIPv6 } from 'node:net';
 import { printable } from '../wire/bytes.js';
 import { type TlsError, usageError } from '../wire/error.js';
 import type { StartTlsProtocol } from './starttls/protocols.js';
@@ -145,4 +145,9 @@ export function parseTarget(text: string, defaultPort = 443): Target {
 
 export function formatEndpoint({ host, port }: Endpoint): string {
   return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
+}
+
+/** The server name to send for a host. RFC 6066, section 3, allows neither an address nor a final dot. */
+export function defaultServername(host: string): string | undefined {
+  return isIP(host) ? undefined : host.replace(/\.$/, '');
 }
