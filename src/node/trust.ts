@@ -124,7 +124,8 @@ function nodeRoots(): TrustStore {
 /** On Windows these paths would name folders that any user can make. */
 const firstOnSystem = (paths: string[]) => (IS_WINDOWS ? undefined : paths.find((path) => fs.existsSync(path)));
 
-function defaultFiles(): TrustStore[] {
+/** The system's bundle or SSL_CERT_FILE, and NODE_EXTRA_CA_CERTS. */
+export function defaultFiles(): TrustStore[] {
   const { SSL_CERT_FILE, NODE_EXTRA_CA_CERTS } = process.env;
   const bundle = SSL_CERT_FILE || firstOnSystem(SYSTEM_BUNDLES);
   const stores = [optional(bundle ? () => trustFromFile(bundle) : nodeRoots)];
@@ -134,7 +135,8 @@ function defaultFiles(): TrustStore[] {
   return stores;
 }
 
-function defaultFolders(): TrustStore[] {
+/** The system's folder, or those of SSL_CERT_DIR. */
+export function defaultFolders(): TrustStore[] {
   const { SSL_CERT_DIR } = process.env;
   const folders = SSL_CERT_DIR ? splitFolders(SSL_CERT_DIR) : [firstOnSystem(SYSTEM_FOLDERS) ?? []].flat();
   // Servers' own certificates are kept in the system's folder too, so there only what is hashed counts.
@@ -153,26 +155,4 @@ export function systemTrust(): TrustStore {
     system = { environment, store: combineTrust([...defaultFiles(), ...defaultFolders()]) };
   }
   return system.store;
-}
-
-/** Named for OpenSSL's flags. */
-export interface TrustSources {
-  readonly CAfile?: string | undefined;
-  readonly CApath?: string | undefined;
-  readonly CAstore?: string | undefined;
-  readonly noCAfile?: boolean | undefined;
-  readonly noCApath?: boolean | undefined;
-  readonly noCAstore?: boolean | undefined;
-}
-
-/** What is named or, when nothing is, the parts of the system's store that are not turned off. */
-export function loadTrust({ CAfile, CApath, CAstore, noCAfile, noCApath, noCAstore }: TrustSources): TrustStore {
-  const named = [
-    CAfile === undefined ? [] : trustFromFile(CAfile),
-    CApath === undefined ? [] : trustFromFolder(CApath),
-    CAstore === undefined ? [] : trustFromUri(CAstore),
-  ].flat();
-  if (named.length > 0) return combineTrust(named);
-  // OpenSSL's default store is its default folder under another name.
-  return combineTrust([...(noCAfile ? [] : defaultFiles()), ...(noCApath && noCAstore ? [] : defaultFolders())]);
 }

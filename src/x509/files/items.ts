@@ -42,7 +42,7 @@ const SIGNED_SHAPES: readonly (readonly [RegExp, Shape])[] = [
 ];
 
 export const KIND_NAMES = { certificate: 'certificate', crl: 'CRL', key: 'private key', dh: 'DH parameters' };
-const DESCRIPTIONS = {
+export const DESCRIPTIONS = {
   certificate: 'a certificate',
   crl: 'a CRL',
   key: 'a private key',

@@ -4,7 +4,7 @@ import { Crl } from '../crl.js';
 import { der } from '../der-writer.js';
 import type { Ber } from './ber.js';
 import { fault, naming } from './fault.js';
-import { findItems, type Item, KIND_NAMES, type Kind } from './items.js';
+import { DESCRIPTIONS, findItems, type Item, KIND_NAMES, type Kind } from './items.js';
 import { type Passphrase, Unlocker } from './password.js';
 
 const DSA = '1.2.840.10040.4.1';
@@ -43,32 +43,24 @@ function importKey({ element, format }: Item & { kind: 'key' }, crypto: Primitiv
   return crypto.importPrivateKey(element.bytes, format);
 }
 
-function absent(wanted: readonly Kind[], items: readonly Item[]): Error {
-  const others = [...new Set(items.flatMap((item) => (item.kind === 'other' ? item.description : [])))];
-  const found = others.slice(0, MAX_DESCRIPTIONS).join(' and ') || 'nothing in PEM, DER, PKCS#7 or PKCS#12 form';
-  return fault('absent', `no ${wanted.map((kind) => KIND_NAMES[kind]).join(' or ')} found: it holds ${found}`);
+/** Throws, saying what is there instead, unless something is of one of these kinds. */
+function need(kinds: readonly Kind[], items: readonly Item[]): void {
+  if (items.some((item) => item.kind !== 'other' && kinds.includes(item.kind))) return;
+  const others = new Set(items.map((item) => (item.kind === 'other' ? item.description : DESCRIPTIONS[item.kind])));
+  const found = [...others].slice(0, MAX_DESCRIPTIONS).join(' and ') || 'nothing in PEM, DER, PKCS#7 or PKCS#12 form';
+  throw fault('absent', `no ${kinds.map((kind) => KIND_NAMES[kind]).join(' or ')} found: it holds ${found}`);
 }
 
-/** The things of the `wanted` kinds. Throws, saying what is there instead, unless one is of a `needed` kind. */
-export function readItems(input: Input, options: ReadOptions, wanted: readonly Kind[], needed = wanted): Item[] {
+/** The things of the `wanted` kinds. Each list in `needs` must be met by one of them. */
+export function readItems(input: Input, options: ReadOptions, wanted: readonly Kind[], needs = [wanted]): Item[] {
   return naming(options.source, () => {
     const items = findItems(toBuffer(input), wanted, new Unlocker(options.crypto, options.passphrase));
-    if (!items.some((item) => item.kind !== 'other' && needed.includes(item.kind))) throw absent(needed, items);
+    for (const kinds of needs) need(kinds, items);
     return items;
   });
 }
 
-/**
- * Reads certificates, keys, CRLs and DH parameters in any format, which is found from the content. Only the `wanted`
- * kinds are decoded and decrypted, and at least one thing of a `needed` kind must be there.
- */
-export function readMaterial(
-  input: Input,
-  options: ReadOptions,
-  wanted: readonly Kind[] = ['certificate', 'key', 'crl', 'dh'],
-  needed = wanted,
-): Material {
-  const items = readItems(input, options, wanted, needed);
+function decode(items: readonly Item[], options: ReadOptions): Material {
   const material: Material = { certificates: [], keys: [], crls: [], dhParameters: [] };
   naming(options.source, () => {
     for (const item of items) {
@@ -82,6 +74,25 @@ export function readMaterial(
     }
   });
   return material;
+}
+
+/**
+ * Reads certificates, keys, CRLs and DH parameters in any format, which is found from the content. Only the `wanted`
+ * kinds are decoded and decrypted, and at least one thing of a `needed` kind must be there.
+ */
+export function readMaterial(
+  input: Input,
+  options: ReadOptions,
+  wanted: readonly Kind[] = ['certificate', 'key', 'crl', 'dh'],
+  needed = wanted,
+): Material {
+  return decode(readItems(input, options, wanted, [needed]), options);
+}
+
+/** Like `readMaterial`, but there must be something of each kind. */
+export function readAll(input: Input, options: ReadOptions, kinds: readonly Kind[]): Material {
+  const needs = kinds.map((kind) => [kind]);
+  return decode(readItems(input, options, kinds, needs), options);
 }
 
 export function readCertificates(input: Input, options: ReadOptions): Some<Certificate> {

@@ -1,0 +1,129 @@
+// What the commands load from the files that their flags name. Every failure is one line with the file and the cause.
+import type { Credential } from '../config/settings.js';
+import type { DhParameters, Primitives, PrivateKey } from '../crypto/primitives.js';
+import { defaultPrimitives } from '../crypto/providers.js';
+import { fs, readUserFile } from '../node/read-file.js';
+import { defaultFiles, defaultFolders, trustFromFile, trustFromFolder, trustFromUri } from '../node/trust.js';
+import { printable } from '../wire/bytes.js';
+import { TlsError } from '../wire/error.js';
+import type { Certificate } from '../x509/certificate.js';
+import type { Crl } from '../x509/crl.js';
+import type { Kind } from '../x509/files/items.js';
+import {
+  type ReadOptions,
+  readAll,
+  readCertificates,
+  readCrls,
+  readDhParameters,
+  type Some,
+} from '../x509/files/material.js';
+import { chainOfKey } from '../x509/files/pairing.js';
+import { plainText } from '../x509/files/text.js';
+import { combineTrust, type TrustStore } from '../x509/trust.js';
+import { passphraseFrom } from './passphrase.js';
+
+function optionsFor(
+  path: string,
+  crypto = defaultPrimitives(),
+  passphrase = passphraseFrom(undefined, path),
+): ReadOptions {
+  return { source: printable(path), crypto, passphrase };
+}
+
+/** In the order of the file. */
+export function loadCertificates(path: string, what = 'certificate file'): Some<Certificate> {
+  return readCertificates(readUserFile(path, what), optionsFor(path));
+}
+
+export function loadCrls(path: string): Some<Crl> {
+  return readCrls(readUserFile(path, 'CRL file'), optionsFor(path));
+}
+
+export function loadDhParameters(path: string): DhParameters {
+  return readDhParameters(readUserFile(path, 'DH parameter file'), optionsFor(path));
+}
+
+/** The parameters that a server's certificate file may hold as well. A pipe cannot be read a second time. */
+export function dhParametersIn(path: string): DhParameters | undefined {
+  if (!fs.statSync(path, { throwIfNoEntry: false })?.isFile()) return undefined;
+  const content = readUserFile(path, 'certificate file');
+  return plainText(content).includes('DH PARAMETERS') ? readDhParameters(content, optionsFor(path)) : undefined;
+}
+
+export interface CredentialFiles {
+  readonly cert: string;
+  /** A path, or a key that lives elsewhere. By default the key is in `cert`. */
+  readonly key?: string | PrivateKey | undefined;
+  /** Sent as it stands, in place of the other certificates in `cert`. */
+  readonly chain?: string | undefined;
+  /** The argument of `-pass`. Without it the user is asked, if a password is needed. */
+  readonly pass?: string | undefined;
+}
+
+function mismatch({ cert, key = cert }: CredentialFiles, [first, ...others]: readonly Certificate[]): TlsError {
+  const whose = typeof key === 'string' ? `the key in ${printable(key)}` : 'the key';
+  const which = others.length > 0 ? 'any certificate' : `the certificate (${first?.subject})`;
+  const message = `${whose} does not match ${which} in ${printable(cert)}`;
+  return new TlsError('certificate', 'ERR_OSSL_X509_KEY_VALUES_MISMATCH', message);
+}
+
+/** A certificate with its key and its chain, which may all be in one file and in any order. */
+export function loadCredential(files: CredentialFiles, crypto: Primitives): Credential {
+  const { cert, key = cert } = files;
+  // A password from a stream can be read only once, while a prompt names the file that it is for.
+  const given = files.pass === undefined ? undefined : passphraseFrom(files.pass, cert);
+  const read = (path: string, what: string, kinds: readonly Kind[]) =>
+    readAll(readUserFile(path, what), optionsFor(path, crypto, given), kinds);
+
+  const { certificates, keys } = read(
+    cert,
+    'certificate file',
+    key === cert ? ['certificate', 'key'] : ['certificate'],
+  );
+  if (key !== cert) keys.push(...(typeof key === 'string' ? read(key, 'key file', ['key']).keys : [key]));
+  for (const candidate of keys) {
+    const chain = chainOfKey(candidate, certificates);
+    if (!chain) continue;
+    if (files.chain === undefined) return { chain, key: candidate };
+    return { chain: [chain[0], ...read(files.chain, 'chain file', ['certificate']).certificates], key: candidate };
+  }
+  throw mismatch(files, certificates);
+}
+
+export interface TrustNames {
+  readonly CAfile?: string | undefined;
+  readonly CApath?: string | undefined;
+  readonly CAstore?: string | undefined;
+}
+
+export interface TrustFlags extends TrustNames {
+  readonly 'no-CAfile'?: boolean | undefined;
+  readonly 'no-CApath'?: boolean | undefined;
+  readonly 'no-CAstore'?: boolean | undefined;
+}
+
+/** Undefined if nothing is named. */
+export function namedTrust({ CAfile, CApath, CAstore }: TrustNames): TrustStore | undefined {
+  const stores = [
+    CAfile === undefined ? [] : trustFromFile(CAfile),
+    CApath === undefined ? [] : trustFromFolder(CApath),
+    CAstore === undefined ? [] : trustFromUri(CAstore),
+  ].flat();
+  return stores.length > 0 ? combineTrust(stores) : undefined;
+}
+
+/**
+ * For OpenSSL's s_client and s_server, what is named stands `instead` of the whole system store. For its verify, it
+ * stands `beside` the parts that are neither named nor turned off.
+ */
+export function trustFromFlags(flags: TrustFlags, standing: 'instead' | 'beside' = 'instead'): TrustStore {
+  const named = namedTrust(flags);
+  if (named && standing === 'instead') return named;
+  const keeps = (part: keyof TrustNames) => flags[part] === undefined && !flags[`no-${part}`];
+  return combineTrust([
+    ...(named ? [named] : []),
+    ...(keeps('CAfile') ? defaultFiles() : []),
+    // OpenSSL's default store is its default folder under another name.
+    ...(keeps('CApath') || keeps('CAstore') ? defaultFolders() : []),
+  ]);
+}
