@@ -4,8 +4,8 @@ import { EMPTY } from '../../wire/bytes.js';
 import { HASH_LENGTHS, type HashName } from '../../wire/schemes.js';
 import { fault } from './fault.js';
 
-/** For all the key derivations of one file together. Today's strongest exports use 600,000 for each of three. */
-const MAX_ITERATIONS = 10_000_000;
+/** For all the key derivations of one file together. GnuTLS with 3DES asks for 1,800,000 for each certificate. */
+const MAX_ITERATIONS = 20_000_000;
 const MAX_SCRYPT_MEMORY = 256 * 1024 * 1024;
 const MAX_SALT_BYTES = 1024;
 
@@ -41,6 +41,8 @@ function repeated(bytes: Buffer, blockLength: number): Buffer {
 export class Unlocker {
   readonly crypto: Primitives;
   #passphrase: Passphrase | undefined;
+  /** The last to succeed: the parts of one file nearly always share a password. */
+  #known: Password | undefined;
   #iterationsLeft = MAX_ITERATIONS;
 
   constructor(crypto: Primitives, passphrase: Passphrase | undefined) {
@@ -52,13 +54,16 @@ export class Unlocker {
   unlock<T>(what: string, attempt: (password: Password) => T | undefined): T {
     for (const password of this.#candidates()) {
       const result = attempt(password);
-      if (result !== undefined) return result;
+      if (result === undefined) continue;
+      this.#known = password;
+      return result;
     }
     if (this.#passphrase === undefined) throw fault('password', `${what} is encrypted, and no password was given`);
     throw fault('password', `wrong password for ${what} (or the file is damaged)`);
   }
 
   *#candidates(): Generator<Password> {
+    if (this.#known) yield this.#known;
     const asks = typeof this.#passphrase === 'function';
     if (asks) yield* spellings(EMPTY);
     if (typeof this.#passphrase === 'function') this.#passphrase = this.#passphrase();
