@@ -1,7 +1,7 @@
 import type { Duplex } from 'node:stream';
 import type { ConnectionOptions } from '../connection/types.js';
 import { Plan, type StreamOptions } from './socket/plan.js';
-import { TLSSocket } from './socket/socket.js';
+import { EngineSocket } from './socket/engine-socket.js';
 
 class FixedPlan extends Plan {
   readonly isServer: boolean;
@@ -26,6 +26,6 @@ class FixedPlan extends Plan {
  *
  * Besides a socket's public events it emits 'sessionState' with each `Session` that can be resumed.
  */
-export function wrapStream(transport: Duplex, options: ConnectionOptions, stream: StreamOptions = {}): TLSSocket {
-  return new TLSSocket(transport, new FixedPlan(options, stream));
+export function wrapStream(transport: Duplex, options: ConnectionOptions, stream: StreamOptions = {}): EngineSocket {
+  return new EngineSocket(transport, new FixedPlan(options, stream));
 }

@@ -1,6 +1,6 @@
 import type { ConnectionOptions } from '../../connection/types.js';
 import type { TlsError } from '../../wire/error.js';
-import type { TLSSocket } from './socket.js';
+import type { EngineSocket } from './engine-socket.js';
 
 /** What a socket does apart from the protocol. */
 export interface StreamOptions {
@@ -26,10 +26,10 @@ export abstract class Plan {
   abstract readonly stream: StreamOptions;
 
   /** Called once for a socket, when its engine is first needed. */
-  abstract connection(socket: TLSSocket, late: LateOptions | undefined): ConnectionOptions;
+  abstract connection(socket: EngineSocket, late: LateOptions | undefined): ConnectionOptions;
 
   /** The error that a socket reports for a failure of its engine. */
-  explain(error: TlsError, _socket: TLSSocket): Error {
+  explain(error: TlsError, _socket: EngineSocket): Error {
     return error;
   }
 }

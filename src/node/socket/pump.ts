@@ -9,7 +9,7 @@ import { Link, type LinkOwner } from './link.js';
 import { observe } from './observe.js';
 import { type Callback, Outbox } from './outbox.js';
 import type { LateOptions, Plan } from './plan.js';
-import type { TLSSocket } from './socket.js';
+import type { EngineSocket } from './engine-socket.js';
 import { endAsTruncated } from './truncation.js';
 import { rethrow } from './uncaught.js';
 
@@ -35,7 +35,7 @@ export class Pump implements Sink, LinkOwner {
   wireBytesWritten = 0;
   bytesRead = 0;
   bytesWritten = 0;
-  readonly #socket: TLSSocket;
+  readonly #socket: EngineSocket;
   #engine: Connection | undefined;
   #timer: NodeJS.Timeout | undefined;
   #early: Buffer[] | undefined;
@@ -50,7 +50,7 @@ export class Pump implements Sink, LinkOwner {
   #peerClosed = false;
   #sentClose = false;
 
-  constructor(socket: TLSSocket, transport: Duplex, plan: Plan) {
+  constructor(socket: EngineSocket, transport: Duplex, plan: Plan) {
     this.#socket = socket;
     this.plan = plan;
     this.link = new Link(transport, this);

@@ -1,15 +1,15 @@
 import { TlsError } from '../../wire/error.js';
-import type { TLSSocket } from './socket.js';
+import type { EngineSocket } from './engine-socket.js';
 
 const CUT = 'the peer closed the connection without close_notify, so its data may be incomplete';
 
 /** `pipe` gives its destination an 'error' listener that handles nothing, along with one for 'unpipe'. */
-function handlesErrors(socket: TLSSocket): boolean {
+function handlesErrors(socket: EngineSocket): boolean {
   return socket.listenerCount('error') > socket.listenerCount('unpipe');
 }
 
 /** RFC 9112, section 9.8: a response that its own framing shows to be whole stands without close_notify. */
-function carriedWholeResponse(socket: TLSSocket): boolean {
+function carriedWholeResponse(socket: EngineSocket): boolean {
   return (socket as { _httpMessage?: { res?: { complete?: boolean } } })._httpMessage?.res?.complete === true;
 }
 
@@ -18,7 +18,7 @@ function carriedWholeResponse(socket: TLSSocket): boolean {
  * and then the error takes the place of 'end'. A program that handles no errors gets 'end', as from node:tls:
  * otherwise any peer that hangs up could bring it down.
  */
-export function endAsTruncated(socket: TLSSocket, allowed: boolean): void {
+export function endAsTruncated(socket: EngineSocket, allowed: boolean): void {
   socket.truncated = true;
   if (!allowed) {
     const emit = socket.emit.bind(socket) as (event: string | symbol, ...values: unknown[]) => boolean;

@@ -14,11 +14,11 @@ function toBuffer(chunk: Buffer | string, encoding: BufferEncoding): Buffer {
   return typeof chunk === 'string' ? Buffer.from(chunk, encoding) : chunk;
 }
 
-function onNewListener(this: TLSSocket, name: string | symbol): void {
+function onNewListener(this: EngineSocket, name: string | symbol): void {
   if ((name === 'keylog' || name === 'tlsEvent') && this.pump.started) observe(this, name);
 }
 
-export class TLSSocket extends NetFacade {
+export class EngineSocket extends NetFacade {
   readonly encrypted = true;
   /** Whether the transport ended without the peer's close_notify, so that what was read may be incomplete. */
   truncated = false;
@@ -37,8 +37,8 @@ export class TLSSocket extends NetFacade {
 
   static {
     for (const name of ['bytesRead', 'bytesWritten'] as const) {
-      Object.defineProperty(TLSSocket.prototype, name, {
-        get(this: TLSSocket) {
+      Object.defineProperty(EngineSocket.prototype, name, {
+        get(this: EngineSocket) {
           return this.#pump[name];
         },
       });
