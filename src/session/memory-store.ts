@@ -1,0 +1,86 @@
+import { detach } from '../wire/bytes.js';
+import { requireWhole } from './options.js';
+import type { SessionStore } from './store.js';
+
+export interface MemoryStoreOptions {
+  /** The most sessions, and apart from those the most records of early data. 20,480 by default. */
+  readonly maxEntries?: number;
+  /** The most bytes of sessions. 32 MiB by default. */
+  readonly maxBytes?: number;
+  readonly now?: () => number;
+}
+
+interface Entry {
+  readonly value: Buffer;
+  readonly expiresAt: number;
+}
+
+const SWEEP_INTERVAL = 5000;
+
+/** A bounded store for one process. It has no timer: what has expired goes when the store is next written to. */
+export class MemoryStore implements SessionStore {
+  /** What `set` keeps, least recently used first. */
+  readonly #cache = new Map<string, Entry>();
+  /** What `add` keeps, which only time removes. */
+  readonly #pinned = new Map<string, Entry>();
+  readonly #maxEntries: number;
+  readonly #maxBytes: number;
+  readonly #now: () => number;
+  #bytes = 0;
+  #sweepAt = 0;
+
+  constructor({ maxEntries = 20_480, maxBytes = 32 << 20, now = Date.now }: MemoryStoreOptions = {}) {
+    this.#maxEntries = requireWhole(maxEntries, 'the most entries of the session store');
+    this.#maxBytes = requireWhole(maxBytes, 'the most bytes of the session store');
+    this.#now = now;
+  }
+
+  /** The number of entries held. */
+  get size(): number {
+    return this.#cache.size + this.#pinned.size;
+  }
+
+  get(key: string): Buffer | undefined {
+    const entry = this.#cache.get(key) ?? this.#pinned.get(key);
+    if (!entry || entry.expiresAt <= this.#now()) return undefined;
+    if (this.#cache.delete(key)) this.#cache.set(key, entry);
+    return entry.value;
+  }
+
+  set(key: string, value: Buffer, ttl: number): void {
+    this.#sweep();
+    this.delete(key);
+    if (value.length > this.#maxBytes) return;
+    this.#cache.set(key, { value: detach(value), expiresAt: this.#now() + ttl });
+    this.#bytes += value.length;
+    while (this.#cache.size > this.#maxEntries || this.#bytes > this.#maxBytes) {
+      this.delete(this.#cache.keys().next().value ?? key);
+    }
+  }
+
+  add(key: string, value: Buffer, ttl: number): boolean {
+    this.#sweep();
+    if (this.get(key)) return false;
+    this.delete(key);
+    if (this.#pinned.size >= this.#maxEntries) return false;
+    this.#pinned.set(key, { value: detach(value), expiresAt: this.#now() + ttl });
+    return true;
+  }
+
+  delete(key: string): void {
+    this.#bytes -= this.#cache.get(key)?.value.length ?? 0;
+    this.#cache.delete(key);
+    this.#pinned.delete(key);
+  }
+
+  #sweep(): void {
+    const now = this.#now();
+    if (now < this.#sweepAt) return;
+    this.#sweepAt = now + SWEEP_INTERVAL;
+    for (const entries of [this.#cache, this.#pinned]) {
+      for (const [key, { expiresAt }] of entries) {
+        if (expiresAt <= now) this.delete(key);
+      }
+    }
+  }
+}
