@@ -31,7 +31,7 @@ function notify(emitter: EventEmitter | undefined, name: string, ...values: unkn
   }
 }
 
-function keylogLine({ label, clientRandom, secret }: SecretEvent): Buffer {
+export function keylogLine({ label, clientRandom, secret }: SecretEvent): Buffer {
   return Buffer.from(`${label} ${clientRandom.toString('hex')} ${secret.toString('hex')}\n`);
 }
 

@@ -1,0 +1,124 @@
+/** The lines on what was offered and agreed that several reports share. */
+import { printable } from '../../wire/bytes.js';
+import { FALLBACK_SCSV, RENEGOTIATION_SCSV, suiteById } from '../../wire/suites.js';
+import { TLS12, TLS13 } from '../../wire/versions.js';
+import type { Certificate } from '../../x509/certificate.js';
+import { Name } from '../../x509/name.js';
+import { formatName, isMultiline, type NameFormat } from '../../x509/name-format.js';
+import { type Facts, isReused, isTls13 } from './facts.js';
+import { ifWellFormed, lines, listLine, type Piece } from './text.js';
+import {
+  groupWords,
+  POINT_FORMATS,
+  schemeWords,
+  srtpProfileWords,
+  suiteVersionWords,
+  temporaryKeyWords,
+  upperCode,
+} from './words.js';
+
+const SIGNALS: Readonly<Record<number, string>> = {
+  [RENEGOTIATION_SCSV]: 'TLS_EMPTY_RENEGOTIATION_INFO_SCSV',
+  [FALLBACK_SCSV]: 'TLS_FALLBACK_SCSV',
+};
+
+export function suiteWords(id: number): string {
+  return suiteById(id)?.opensslName ?? SIGNALS[id] ?? upperCode(id, 4);
+}
+
+export function isKnownSuite(id: number): boolean {
+  return id in SIGNALS || suiteById(id) !== undefined;
+}
+
+/** What both ends have, in the order of the end whose preference counts. */
+function shared(offered: readonly number[], own: readonly { id: number }[], ownOrder: boolean): number[] {
+  const ownIds = own.map(({ id }) => id);
+  const [first, second] = ownOrder ? [ownIds, offered] : [offered, ownIds];
+  const allowed = new Set(second);
+  return [...new Set(first)].filter((id) => allowed.has(id));
+}
+
+export function sharedSuites({ hello, settings }: Facts): string[] {
+  return shared(hello?.cipherSuites ?? [], settings.suites, false).map(suiteWords);
+}
+
+function peerSchemes({ details, hello, isServer }: Facts): readonly number[] {
+  if ((details.version ?? TLS12) < TLS12) return [];
+  return (isServer ? hello?.signatureSchemes : details.certificateRequest?.schemes) ?? [];
+}
+
+export function offeredSchemesLine(facts: Facts): Piece {
+  return listLine(`${facts.isServer ? '' : 'Requested '}Signature Algorithms: `, peerSchemes(facts).map(schemeWords));
+}
+
+export function signatureLines(facts: Facts): string {
+  const { isServer, settings, details } = facts;
+  const own = (isServer ? undefined : settings.clientSchemes) ?? settings.schemes;
+  const usable = own.filter((scheme) => scheme.tls13 || details.version !== TLS13);
+  const common = shared(peerSchemes(facts), usable, isServer && settings.serverPreference);
+  const { peerScheme } = details;
+  return lines(
+    offeredSchemesLine(facts),
+    listLine(`Shared ${isServer ? '' : 'Requested '}Signature Algorithms: `, common.map(schemeWords)),
+    peerScheme?.hash && `Peer signing digest: ${peerScheme.hash.toUpperCase()}`,
+    peerScheme && `Peer signature type: ${peerScheme.name}`,
+  );
+}
+
+export function pointFormatsLine(facts: Facts): Piece {
+  const names = facts.pointFormats.map((format) => POINT_FORMATS[format] ?? `unknown(${format})`);
+  return !isTls13(facts) && listLine('Supported Elliptic Curve Point Formats: ', names);
+}
+
+export function offeredGroupsLine({ hello }: Facts): Piece {
+  return listLine('Supported groups: ', hello?.groups?.map(groupWords));
+}
+
+export function groupLines(facts: Facts): string {
+  const { hello, settings } = facts;
+  if (!hello?.groups) return '';
+  const common = shared(hello.groups, settings.groups, settings.serverPreference).map(groupWords);
+  return lines(offeredGroupsLine(facts), `Shared groups: ${common.join(':') || 'NONE'}`);
+}
+
+export function temporaryKeyLine({ details: { group, dhBits } }: Facts): Piece {
+  if (group?.kind === 'hybrid') return `Negotiated TLS1.3 group: ${group.name}`;
+  if (dhBits) return `Peer Temp Key: DH, ${dhBits} bits`;
+  return group && `Peer Temp Key: ${temporaryKeyWords(group)}`;
+}
+
+/** Before TLS 1.3 a suite is not in force until keys have changed. */
+export function suiteLine(facts: Facts): string {
+  const { suite, version, ownFinished, resumed } = facts.details;
+  const inForce = suite && (version === TLS13 || facts.finished || ownFinished || resumed);
+  const words = inForce ? `${suiteVersionWords(suite)}, Cipher is ${suite.opensslName}` : '(NONE), Cipher is (NONE)';
+  return `${isReused(facts) ? 'Reused' : 'New'}, ${words}`;
+}
+
+export function renegotiationLine(facts: Facts): string {
+  if (isTls13(facts)) return 'This TLS version forbids renegotiation.';
+  return `Secure Renegotiation IS${facts.details.secureRenegotiation ? '' : ' NOT'} supported`;
+}
+
+export function srtpLine({ details: { srtpProfile } }: Facts): Piece {
+  return srtpProfile !== undefined && `SRTP Extension negotiated, profile=${srtpProfileWords(srtpProfile)}`;
+}
+
+export function protocolList(names: readonly string[]): string {
+  return printable(names.join(', '));
+}
+
+export function subjectAndIssuer({ subject, issuer }: Certificate, format: NameFormat): string {
+  const value = (name: Name) => (isMultiline(format) ? `\n${formatName(name, format, 4)}` : formatName(name, format));
+  return `subject=${value(subject)}\nissuer=${value(issuer)}\n`;
+}
+
+/** A distinguished name in DER that nothing has checked yet. */
+export function authorityName(der: Buffer, format: NameFormat): string {
+  return ifWellFormed(() => formatName(Name.parse(der), format)) ?? `(malformed: ${der.toString('hex')})`;
+}
+
+export function authorityLines(owner: 'client' | 'server', names: readonly Buffer[], format: NameFormat): string {
+  const rows = names.map((name) => `${authorityName(name, format)}\n`);
+  return rows.length > 0 ? `---\nAcceptable ${owner} certificate CA names\n${rows.join('')}` : '';
+}

@@ -1,0 +1,79 @@
+/** What OpenSSL's commands call things, where that is not their name in the RFCs. */
+import { alertName } from '../../wire/alerts.js';
+import { type Group, groupById } from '../../wire/groups.js';
+import { schemeById } from '../../wire/schemes.js';
+import type { CipherSuite } from '../../wire/suites.js';
+import { TLS10, versionByWire, versionName } from '../../wire/versions.js';
+import { hexDigits } from './text.js';
+
+export const POINT_FORMATS = ['uncompressed', 'ansiX962_compressed_prime', 'ansiX962_compressed_char2'];
+
+/** RFC 5764, section 4.1.2, and RFC 7714, section 14.2. */
+const SRTP_PROFILES: Readonly<Record<number, string>> = {
+  1: 'SRTP_AES128_CM_SHA1_80',
+  2: 'SRTP_AES128_CM_SHA1_32',
+  5: 'SRTP_NULL_SHA1_80',
+  6: 'SRTP_NULL_SHA1_32',
+  7: 'SRTP_AEAD_AES_128_GCM',
+  8: 'SRTP_AEAD_AES_256_GCM',
+};
+
+const ALERT_WORDS: Readonly<Record<string, string>> = {
+  unknown_ca: 'unknown CA',
+  unknown_psk_identity: 'unknown PSK identity',
+};
+
+export function upperCode(value: number, width: number): string {
+  return `0x${hexDigits(value, width).toUpperCase()}`;
+}
+
+export function alertWords(number: number): string {
+  const name = alertName(number) ?? 'unknown';
+  return ALERT_WORDS[name] ?? name.replaceAll('_', ' ');
+}
+
+/** `TLS 1.0` from `TLSv1`. */
+export function protocolWords(protocol: string): string {
+  return protocol.replace('v', ' ').replace(/ \d$/, '$&.0');
+}
+
+export function versionWords(wire: number): string {
+  const row = versionByWire(wire);
+  return row ? protocolWords(row.name) : 'UNKNOWN';
+}
+
+export function messageWords(name: string): string {
+  return name === 'NextProtocol' ? 'NextProto' : name;
+}
+
+/** The oldest version that has the suite, which is what `New, TLSv1.2, Cipher is` shows. */
+export function suiteVersionWords({ minVersion }: CipherSuite): string {
+  return minVersion === TLS10 ? 'TLSv1.0' : versionName(minVersion);
+}
+
+/** `ECDSA+SHA256` */
+export function schemeWords(id: number): string {
+  const scheme = schemeById(id);
+  if (!scheme) return `${upperCode(id & 0xff, 2)}+${upperCode(id >> 8, 2)}`;
+  if (!scheme.hash || scheme.keyType === 'rsa-pss') return scheme.name;
+  return `${scheme.kind.replace('-pkcs1', '')}+${scheme.hash}`.toUpperCase();
+}
+
+export function groupWords(id: number): string {
+  return groupById(id)?.name ?? upperCode(id, 4);
+}
+
+/** `prime256v1` for `secp256r1`. */
+export function curveWords(name: string): string {
+  return name.replace(/^secp(192|256)r1$/, 'prime$1v1');
+}
+
+/** `ECDH, prime256v1, 256 bits` */
+export function temporaryKeyWords({ kind, name, bits }: Group): string {
+  const type = kind === 'ec' ? `ECDH, ${curveWords(name)}` : kind === 'ffdhe' ? 'DH' : name.toUpperCase();
+  return `${type}, ${bits} bits`;
+}
+
+export function srtpProfileWords(id: number): string {
+  return SRTP_PROFILES[id] ?? upperCode(id, 4);
+}
