@@ -9,7 +9,6 @@ import { formatTime } from '../../x509/text.js';
 import { decisiveProblem, type Facts, isTls13, protocolOf, verifyResult } from './facts.js';
 import {
   authorityLines,
-  protocolList,
   renegotiationLine,
   signatureLines,
   srtpLine,
@@ -110,5 +109,5 @@ export function answerLines({ details: { npn, customExtensions } }: Facts): stri
   const blocks = [...(customExtensions ?? [])].map(([id, data]) =>
     writePem(`SERVERINFO FOR EXTENSION ${id}`, new Writer().u16(id).vector(2, data).finish()),
   );
-  return lines(npn && `Protocols advertised by server: ${protocolList(npn.advertised)}`, ...blocks);
+  return lines(npn && `Protocols advertised by server: ${printable(npn.advertised.join(', '))}`, ...blocks);
 }

@@ -1,5 +1,4 @@
 /** The lines on what was offered and agreed that several reports share. */
-import { printable } from '../../wire/bytes.js';
 import { FALLBACK_SCSV, RENEGOTIATION_SCSV, suiteById } from '../../wire/suites.js';
 import { TLS12, TLS13 } from '../../wire/versions.js';
 import type { Certificate } from '../../x509/certificate.js';
@@ -102,10 +101,6 @@ export function renegotiationLine(facts: Facts): string {
 
 export function srtpLine({ details: { srtpProfile } }: Facts): Piece {
   return srtpProfile !== undefined && `SRTP Extension negotiated, profile=${srtpProfileWords(srtpProfile)}`;
-}
-
-export function protocolList(names: readonly string[]): string {
-  return printable(names.join(', '));
 }
 
 export function subjectAndIssuer({ subject, issuer }: Certificate, format: NameFormat): string {

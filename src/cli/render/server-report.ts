@@ -10,7 +10,6 @@ import {
   groupLines,
   isKnownSuite,
   pointFormatsLine,
-  protocolList,
   renegotiationLine,
   sharedSuites,
   signatureLines,
@@ -38,14 +37,6 @@ export function helloAuthorityLines({ hello, nameFormat }: Facts): string {
 export function clientCertificateLines({ details, nameFormat }: Facts): string {
   const [leaf] = details.peerChain;
   return leaf ? lines('Client certificate', certificatePem(leaf), subjectAndIssuer(leaf, nameFormat)) : '';
-}
-
-export function alpnLines({ hello, settings, details }: Facts): string {
-  if (!hello?.alpn || settings.alpn.length === 0) return '';
-  return lines(
-    `ALPN protocols advertised by the client: ${protocolList(hello.alpn)}`,
-    details.alpn !== undefined && `ALPN protocols selected: ${printable(details.alpn)}`,
-  );
 }
 
 /** What s_server prints after a handshake. */

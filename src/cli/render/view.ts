@@ -98,7 +98,7 @@ export class View implements Facts {
     this.#json?.established(this);
     if (server) {
       if (flags.brief) output.error(summaryLines(this, this.#verification()));
-      if (output.verbose && !this.#json) output.info(server.alpnLines(this) + server.serverReport(this));
+      if (output.verbose && !this.#json) output.info(server.serverReport(this));
       output.info(lines(flags.no_renegotiation && 'Renegotiation is DISABLED', this.#keyingMaterial()));
     } else {
       this.report(first && this.#number === 1);
@@ -108,9 +108,7 @@ export class View implements Facts {
 
   /** In place of `established`, for a connection that one of s_server's serving modes takes. */
   served(): void {
-    const { output, server } = this.#stage;
-    if (this.#json) this.#json.established(this);
-    else if (server) output.info(server.alpnLines(this));
+    this.#json?.established(this);
   }
 
   /** What `-brief` and `-rev` say of a connection. */
