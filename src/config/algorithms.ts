@@ -2,7 +2,7 @@ import type { Primitives } from '../crypto/primitives.js';
 import { usageError } from '../wire/error.js';
 import { SCHEMES, type SignatureScheme } from '../wire/schemes.js';
 import type { CipherSuite } from '../wire/suites.js';
-import { SSL3, TLS10, TLS11, TLS12, TLS13, type Version } from '../wire/versions.js';
+import { SSL3, TLS10, TLS11, TLS12, TLS13, type Version, versionRow } from '../wire/versions.js';
 import { hasScheme, hasSuite } from './availability.js';
 import { keyKind } from './certificate-rules.js';
 import { type CipherString, noMatch, parseCipherString, parseTls13Suites, splitNodeCiphers } from './cipher-string.js';
@@ -22,6 +22,8 @@ import type { Settings } from './settings.js';
 /** All that a user can say about versions and algorithms. Beside a policy, the others can only narrow it. */
 export interface AlgorithmChoices {
   readonly policy?: string | SecurityPolicy;
+  /** Keep to the versions that DTLS has. */
+  readonly datagram?: boolean;
   readonly minVersion?: Version;
   readonly maxVersion?: Version;
   readonly disabledVersions?: readonly Version[];
@@ -124,6 +126,7 @@ function selectVersions({ choices, fallbacks, policy, cipher }: Context): Versio
   // A ceiling below the usual floor names the old versions as plainly as a floor would.
   if (choices.minVersion === undefined && maxVersion < floor)
     versions = enabledFrom(maxVersion === SSL3 ? SSL3 : TLS10);
+  if (choices.datagram) versions = versions.filter((version) => versionRow(version, true));
   if (cipher?.suiteB) versions = versions.filter((version) => version >= TLS12);
   return withinPolicy(versions, policy?.versions, policy, 'protocol versions');
 }

@@ -11,7 +11,7 @@ const OPENSSL: Fallbacks = {
 };
 
 /** OpenSSL sets no limit. This one is beyond anyone at a keyboard, and still stops a peer that does nothing else. */
-const RENEGOTIATION_LIMIT = { limit: 100, windowSeconds: 10 };
+export const RENEGOTIATION_LIMIT = { limit: 100, windowSeconds: 10 };
 
 /** The first layer of the settings of s_client and s_server: the defaults of OpenSSL 3.5, under the user's choices. */
 export function opensslSettings(role: 'client' | 'server', choices: AlgorithmChoices, crypto: Primitives): Algorithms {

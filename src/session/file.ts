@@ -17,7 +17,11 @@ export function sessionDer(bytes: Buffer, source: string): Buffer {
   const blocks = readPem(bytes, source);
   const block = blocks.find(({ label }) => label === SESSION_LABEL);
   if (block) return block.der;
-  const found = blocks[0] ? `a ${printable(blocks[0].label)} block` : bytes.length > 0 ? 'neither PEM nor DER' : 'nothing';
+  const found = blocks[0]
+    ? `a ${printable(blocks[0].label)} block`
+    : bytes.length > 0
+      ? 'neither PEM nor DER'
+      : 'nothing';
   throw usageError('ERR_TLS_INVALID_SESSION', `${source}: no ${SESSION_LABEL} found: it holds ${found}`);
 }
 
