@@ -25,14 +25,15 @@ const IS_WINDOWS = process.platform === 'win32';
 
 const NO_TRUST = combineTrust([]);
 
-/** Opens a store when it is first asked. One that cannot be read trusts nothing. */
-function optional(open: () => TrustStore): TrustStore {
+/** Opens a store when it is first asked. One that cannot be read trusts nothing, and says so if a `variable` named it. */
+function optional(open: () => TrustStore, variable?: string): TrustStore {
   let store: TrustStore | undefined;
   const opened = () => {
     try {
       store ??= open();
     } catch (error) {
       if (!(error instanceof TlsError)) throw error;
+      if (variable) process.emitWarning(`ignoring ${variable}: ${error.message}`, { code: error.code });
       store = NO_TRUST;
     }
     return store;
@@ -128,9 +129,9 @@ const firstOnSystem = (paths: string[]) => (IS_WINDOWS ? undefined : paths.find(
 export function defaultFiles(): TrustStore[] {
   const { SSL_CERT_FILE, NODE_EXTRA_CA_CERTS } = process.env;
   const bundle = SSL_CERT_FILE || firstOnSystem(SYSTEM_BUNDLES);
-  const stores = [optional(bundle ? () => trustFromFile(bundle) : nodeRoots)];
+  const stores = [optional(bundle ? () => trustFromFile(bundle) : nodeRoots, SSL_CERT_FILE && 'SSL_CERT_FILE')];
   if (NODE_EXTRA_CA_CERTS && NODE_EXTRA_CA_CERTS !== bundle) {
-    stores.push(optional(() => trustFromFile(NODE_EXTRA_CA_CERTS)));
+    stores.push(optional(() => trustFromFile(NODE_EXTRA_CA_CERTS), 'NODE_EXTRA_CA_CERTS'));
   }
   return stores;
 }
@@ -141,7 +142,7 @@ export function defaultFolders(): TrustStore[] {
   const folders = SSL_CERT_DIR ? splitFolders(SSL_CERT_DIR) : [firstOnSystem(SYSTEM_FOLDERS) ?? []].flat();
   // Servers' own certificates are kept in the system's folder too, so there only what is hashed counts.
   return folders.map((folder) =>
-    SYSTEM_FOLDERS.includes(folder) ? hashedFolder(folder) : optional(() => openFolder(folder)),
+    SYSTEM_FOLDERS.includes(folder) ? hashedFolder(folder) : optional(() => openFolder(folder), 'SSL_CERT_DIR'),
   );
 }
 

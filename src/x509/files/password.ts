@@ -43,9 +43,10 @@ export class Unlocker {
   #passphrase: Passphrase | undefined;
   /** The last to succeed: the parts of one file nearly always share a password. */
   #known: Password | undefined;
-  #iterationsLeft = MAX_ITERATIONS;
+  #iterationsLeft: number;
 
-  constructor(crypto: Primitives, passphrase: Passphrase | undefined) {
+  constructor(crypto: Primitives, passphrase: Passphrase | undefined, iterations = MAX_ITERATIONS) {
+    this.#iterationsLeft = iterations;
     this.crypto = crypto;
     this.#passphrase = passphrase;
   }
