@@ -1,5 +1,18 @@
 // Certificates and CRLs that between them have every field that we read.
-import { bits, explicit, integer, NULL, octets, oid, sequence, set, TRUE, time, tlv, utf8 } from '../test/support/der.js';
+import {
+  bits,
+  explicit,
+  integer,
+  NULL,
+  octets,
+  oid,
+  sequence,
+  set,
+  TRUE,
+  time,
+  tlv,
+  utf8,
+} from '../test/support/der.js';
 import { DAY, extension, generalName, issue, LOCAL_NAMES, name, pki, signerOf } from '../test/support/pki.js';
 
 const POLICIES = ['1.2.3.1', '1.2.3.2', '2.5.29.32.0'].map(oid);

@@ -11,5 +11,7 @@ const ITERATIONS = 15_000;
 export const seeds = () => sampleNames(/^(?!java).*\.(p12|p7b|p8)$/).map(sample);
 
 export function run(input) {
-  unlessRefused(() => findItems(input, ['certificate', 'key', 'crl', 'dh'], new Unlocker(crypto, 'secret', ITERATIONS)));
+  unlessRefused(() =>
+    findItems(input, ['certificate', 'key', 'crl', 'dh'], new Unlocker(crypto, 'secret', ITERATIONS)),
+  );
 }

@@ -37,7 +37,10 @@ describe('a credential', () => {
   });
 
   it.each([
-    [{ cert: pki.ec.certFile, key: pki.other.keyFile }, /key.pem does not match the certificate \(O=Ex.*\) in .*cert.pem$/],
+    [
+      { cert: pki.ec.certFile, key: pki.other.keyFile },
+      /key.pem does not match the certificate \(O=Ex.*\) in .*cert.pem$/,
+    ],
     [{ cert: pki.ec.chainFile, key: pki.other.keyFile }, /key.pem does not match any certificate in .*chain.pem$/],
     [{ cert: pki.ec.certFile }, /cert.pem: no private key found: it holds a certificate$/],
     [{ cert: pki.ec.keyFile, key: pki.ec.certFile }, /key.pem: no certificate found: it holds a private key$/],

@@ -8,12 +8,16 @@ import { pki, saved } from '../support/pki.js';
 
 describe('reading a file that the user named', () => {
   it('names the file and the cause', () => {
-    expect(() => readUserFile('no\x1bwhere', 'key file')).toThrow('cannot read the key file no\\x1bwhere: no such file');
+    expect(() => readUserFile('no\x1bwhere', 'key file')).toThrow(
+      'cannot read the key file no\\x1bwhere: no such file',
+    );
     expect(() => readUserFile(scratch(), 'key file')).toThrow('it is a folder');
   });
 
   it('does not repeat a key that was given in place of a name', () => {
-    expect(() => readUserFile(pki.ec.keyPem, 'key file')).toThrow(/^cannot read the key file: PEM text was given[^\n]*$/);
+    expect(() => readUserFile(pki.ec.keyPem, 'key file')).toThrow(
+      /^cannot read the key file: PEM text was given[^\n]*$/,
+    );
   });
 
   it('takes a file up to the limit and none over it', () => {

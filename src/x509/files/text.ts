@@ -2,8 +2,8 @@
 const REPAIRS: readonly (readonly [damage: RegExp, repair: string])[] = [
   // PEM is ASCII, so without its zero bytes UTF-16 and UTF-32 read alike, even when only part of a file is in them.
   [/\0+/g, ''],
-  // Typographic dashes, in UTF-8 and Windows-1252.
-  [/\xe2\x80[\x90-\x95]|(?<![\x80-\xff][\x80-\x95\x98-\xff]|[\xc2-\xff])[\x96\x97]/g, '---'],
+  // The two or three typographic dashes that five hyphens become, in UTF-8 and Windows-1252.
+  [/(?:(?:\xe2\x80[\x90-\x95]|(?<![\x80-\xff][\x80-\x95\x98-\xff]|[\xc2-\xff])[\x96\x97])-?){1,3}/g, '-----'],
   // Byte-order marks, spaces that do not break or have no width, and the end-of-file mark of DOS.
   [/[^\t\n\r -~]+/g, ' '],
   [/\r\n?|\\{1,4}r\\{1,4}n|\\{1,4}[rn]|<br ?\/?>|&#(?:10|13|x[aAdD]);/g, '\n'],

@@ -143,7 +143,11 @@ describe('limits', () => {
   const salt = octets(Buffer.alloc(8));
   const encrypted = (scheme, ...parameters) => sequence(sequence(oid(scheme), sequence(parameters)), salt);
   const pbes2 = (derivation, ...parameters) =>
-    encrypted(`${RSADSI}.5.13`, sequence(oid(derivation), sequence(salt, parameters)), sequence(oid('1.3.14.3.2.7'), salt));
+    encrypted(
+      `${RSADSI}.5.13`,
+      sequence(oid(derivation), sequence(salt, parameters)),
+      sequence(oid('1.3.14.3.2.7'), salt),
+    );
 
   it.each([
     ['rounds of key derivation', encrypted(`${RSADSI}.12.1.3`, salt, integer(2 ** 31))],

@@ -11,13 +11,12 @@ import { options } from './reading.js';
 const key = readPrivateKey(pki.ec.keyPem, options);
 const [leaf, inter, root, other] = [pki.ec, pki.inter, pki.root, pki.other].map(({ der }) => Certificate.parse(der));
 
-it.each([
-  [[leaf, inter, root, other]],
-  [[root, inter, other, leaf]],
-  [[other, root, leaf, inter, leaf]],
-])('puts the leaf first, then its issuers, then the rest (%#)', (certificates) => {
-  expect(chainOfKey(key, certificates).map(({ der }) => der)).toEqual([leaf.der, inter.der, root.der, other.der]);
-});
+it.each([[[leaf, inter, root, other]], [[root, inter, other, leaf]], [[other, root, leaf, inter, leaf]]])(
+  'puts the leaf first, then its issuers, then the rest (%#)',
+  (certificates) => {
+    expect(chainOfKey(key, certificates).map(({ der }) => der)).toEqual([leaf.der, inter.der, root.der, other.der]);
+  },
+);
 
 it('finds no chain for the key of another certificate', () => {
   expect(chainOfKey(key, [other, inter])).toBeUndefined();
