@@ -3,7 +3,7 @@ import { usageError } from '../wire/error.js';
 import { type Group, groupByName } from '../wire/groups.js';
 import { type SignatureScheme, schemeByName } from '../wire/schemes.js';
 import { type CipherSuite, suiteByName } from '../wire/suites.js';
-import { VERSIONS, type Version } from '../wire/versions.js';
+import { TLS13, VERSIONS, type Version, versionName } from '../wire/versions.js';
 import { type CertificateRules, KEY_NAME } from './certificate-rules.js';
 import { isAnonymous } from './cipher-aliases.js';
 import { DATED_POLICIES, POLICY_ALIASES } from './policy-table.js';
@@ -83,6 +83,22 @@ export function resolvePolicy(policy: string | SecurityPolicy): ResolvedPolicy {
   const named = DATED_POLICIES.get(POLICY_ALIASES.get(policy) ?? policy);
   if (named) return resolve(named, `the policy ${policy}`);
   throw policyError(`there is no policy "${printable(String(policy))}"; the names are ${POLICY_NAMES.join(', ')}`);
+}
+
+/** A policy as data again, checked, and with each algorithm under its IANA name. */
+export function describePolicy(policy: string | SecurityPolicy): SecurityPolicy {
+  const { versions, suites, groups, schemes, certificates, appliesLocally, rules } = resolvePolicy(policy);
+  const names = (rows: readonly { name: string }[]) => rows.map(({ name }) => name);
+  return {
+    minVersion: versionName(versions.at(-1) ?? TLS13) as SecurityPolicy['minVersion'],
+    cipherSuites: names(suites),
+    groups: names(groups),
+    signatureSchemes: names(schemes),
+    ...(certificates.signatures && { certificateSignatureSchemes: names(certificates.signatures) }),
+    ...(certificates.keys && { certificateKeys: certificates.keys }),
+    ...(appliesLocally && { certificatePreferencesApplyLocally: true }),
+    rules: rules as SecurityPolicy['rules'],
+  };
 }
 
 function resolve(policy: SecurityPolicy, source: string): ResolvedPolicy {
