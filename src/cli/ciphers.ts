@@ -95,7 +95,12 @@ export const command = defineCommand({
     if (flags.convert !== undefined) process.stdout.write(await convert(flags.convert));
     else {
       const suites = flags.s ? offered(flags, cipher, crypto) : matching(flags, cipher);
-      process.stdout.write(list(suites.filter((suite) => hasSuite(crypto, suite)), flags));
+      process.stdout.write(
+        list(
+          suites.filter((suite) => hasSuite(crypto, suite)),
+          flags,
+        ),
+      );
     }
     return 0;
   },

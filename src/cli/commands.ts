@@ -7,5 +7,6 @@ export interface CommandEntry {
 }
 
 export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
+  policies: { summary: 'List, show and compare security policies', load: () => import('./policies.js') },
   version: { summary: 'Print the version of tlsmith', load: () => import('./version.js') },
 };

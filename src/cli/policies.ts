@@ -64,9 +64,14 @@ function comparison(policies: readonly Named[]): string {
     row('Limits our own certificates', (policy) => yesOrNo(policy.certificatePreferencesApplyLocally)),
   ];
   for (const [title, field] of LISTS) {
-    rows.push([], row(title, (policy) => (policy[field] ? '' : 'any')));
+    rows.push(
+      [],
+      row(title, (policy) => (policy[field] ? '' : 'any')),
+    );
     for (const name of new Set(policies.flatMap(({ policy }) => policy[field] ?? []))) {
-      rows.push(row(`  ${name}`, (policy) => String((policy[field]?.indexOf(name) ?? -1) + 1 || (policy[field] ? '-' : 'any'))));
+      rows.push(
+        row(`  ${name}`, (policy) => String((policy[field]?.indexOf(name) ?? -1) + 1 || (policy[field] ? '-' : 'any'))),
+      );
     }
   }
   return `${table(rows)}\nA number is a place in the order of preference, and "-" is not allowed.\n`;
@@ -85,7 +90,10 @@ export const command = defineCommand({
     const policies = names.map((name) => ({ name, policy: describePolicy(policyFrom(name)) }));
     if (flags.json) process.stdout.write(json(policies, operands.length === 1));
     else {
-      const body = operands.length > 0 ? comparison(policies) : `${overview(policies)}\nName one policy to see it whole, or several to compare them.\n`;
+      const body =
+        operands.length > 0
+          ? comparison(policies)
+          : `${overview(policies)}\nName one policy to see it whole, or several to compare them.\n`;
       process.stdout.write(body + (policies.some(isFips) ? FIPS_NOTE : ''));
     }
     return 0;

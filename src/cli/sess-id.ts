@@ -65,7 +65,10 @@ export const command = defineCommand({
     const read = decodeSession(original, `the session in ${source}`);
     const session = flags.context ? { ...read, context: flags.context } : read;
     const der = flags.context ? encodeSession(session) : original;
-    const parts = [flags.text ? await description(session, flags) : '', flags.noout ? '' : encoded(session, der, flags)];
+    const parts = [
+      flags.text ? await description(session, flags) : '',
+      flags.noout ? '' : encoded(session, der, flags),
+    ];
     const output = Buffer.concat(parts.map((part) => Buffer.from(part)));
     if (flags.out === undefined || flags.out === '-') process.stdout.write(output);
     else if (flags.text || !flags.noout) writeFileAtomically(flags.out, output);
