@@ -7,7 +7,7 @@ import { badValue, choice, type FlagValues, group, parsed, text, toggle } from '
 
 const DEFAULT_PORT = 4433;
 
-function readSeconds(word: string): number {
+export function readSeconds(word: string): number {
   if (!/^\d{1,9}(\.\d+)?$/.test(word)) throw badValue(`"${word}" is not a number of seconds`);
   return Number(word);
 }

@@ -1,0 +1,9 @@
+import { defineCommand } from '../flags/command.js';
+import { SERVER_GROUPS } from './flags.js';
+import { Server } from './server.js';
+import { setUpServer } from './setup.js';
+
+export const command = defineCommand({
+  groups: SERVER_GROUPS,
+  run: async (invocation) => new Server(await setUpServer(invocation)).run(),
+});
