@@ -5,3 +5,8 @@ export const nodeCrypto = process.getBuiltinModule('node:crypto');
 export function loadPackage<Exports>(name: string): Exports {
   return process.getBuiltinModule('node:module').createRequire(import.meta.url)(name);
 }
+
+/** What goes into a start-up snapshot is shared by every process made from it, and cannot hold native state. */
+export function isBuildingSnapshot(): boolean {
+  return Boolean(process.getBuiltinModule('node:v8').startupSnapshot.isBuildingSnapshot());
+}

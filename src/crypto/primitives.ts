@@ -67,6 +67,9 @@ export interface DhParameters {
 
 export type Operation = 'hash' | 'cipher' | 'group' | 'signature';
 
+/** Asked only if a token wants a PIN that the key's URI does not give. */
+export type PinSource = () => Buffer | string | undefined;
+
 /** All the cryptography that the layers above use, each algorithm already bound to a provider. */
 export interface Primitives {
   /** Names: a `HashName`, a bulk cipher's `algorithm`, a group's `name` (or `dh`), a signature's `kind`. */
@@ -87,4 +90,6 @@ export interface Primitives {
   rsaEncrypt(key: PublicKey, plaintext: Buffer): Buffer;
   /** From unencrypted DER. */
   importPrivateKey(der: Buffer, format: 'pkcs8' | 'pkcs1' | 'sec1'): PrivateKey;
+  /** A key that stays where it is, by a name that some provider knows, such as an RFC 7512 URI. */
+  openKey(uri: string, pin?: PinSource): PrivateKey;
 }

@@ -2,10 +2,11 @@ import { BULK_CIPHERS } from '../../wire/ciphers.js';
 import { GROUPS } from '../../wire/groups.js';
 import { HASH_LENGTHS } from '../../wire/schemes.js';
 import { nodeCrypto } from '../node-crypto.js';
-import type { Operation, Primitives } from '../primitives.js';
+import type { Operation } from '../primitives.js';
+import type { Provider } from '../provider.js';
 import { KEY_TYPES } from '../signing.js';
 import { blockCipher, NodeAead } from './ciphers.js';
-import { equal, hash, hmac } from './digests.js';
+import { hash, hmac } from './digests.js';
 import { finiteFieldExchange } from './finite-field.js';
 import { keyExchange } from './groups.js';
 import { hasMlKem } from './ml-kem.js';
@@ -34,10 +35,10 @@ const SUPPORT: Readonly<Record<Operation, (name: string) => boolean>> = {
 };
 
 /** Everything, from node:crypto. */
-export const nodePrimitives: Primitives = {
+export const defaultProvider = {
+  name: 'default',
   supports: (operation, name) => SUPPORT[operation](name),
   random,
-  equal,
   hash,
   hmac,
   aead: (algorithm, key, tagLength) => new NodeAead(algorithm, key, tagLength),
@@ -47,4 +48,4 @@ export const nodePrimitives: Primitives = {
   verify,
   rsaEncrypt,
   importPrivateKey,
-};
+} satisfies Provider;

@@ -9,8 +9,12 @@ import { equal } from './digests.js';
 
 const { RSA_PKCS1_PADDING, RSA_PKCS1_PSS_PADDING } = nodeCrypto.constants;
 
+const MAX_RECENT_KEYS = 256;
+
 /** `false` remembers a key that was refused. */
 const imported = new WeakMap<PublicKey, KeyObject | false>();
+/** By SubjectPublicKeyInfo, because each handshake with a peer brings the same keys in new objects. */
+const recent = new Map<string, KeyObject>();
 
 /** OpenSSL's decoder of SubjectPublicKeyInfo is slow, so each type takes the quickest way round it. */
 function importKey({ type, curve, raw, spki }: PublicKey): KeyObject {
@@ -27,12 +31,21 @@ function importKey({ type, curve, raw, spki }: PublicKey): KeyObject {
   return nodeCrypto.createPublicKey({ key: spki, format: 'der', type: 'spki' });
 }
 
+function importOnce(key: PublicKey): KeyObject {
+  const id = key.spki.toString('latin1');
+  const object = recent.get(id) ?? importKey(key);
+  recent.delete(id);
+  recent.set(id, object);
+  if (recent.size > MAX_RECENT_KEYS) recent.delete(recent.keys().next().value ?? '');
+  return object;
+}
+
 function keyObjectOf(key: PublicKey): KeyObject | false {
   let object = imported.get(key);
   if (object !== undefined) return object;
   try {
     // A lone zero byte is the point at infinity, under which anyone can sign.
-    object = isUsable(key) && key.raw.length > 1 && importKey(key);
+    object = isUsable(key) && key.raw.length > 1 && importOnce(key);
   } catch {
     object = false;
   }

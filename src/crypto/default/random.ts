@@ -1,4 +1,4 @@
-import { nodeCrypto } from '../node-crypto.js';
+import { isBuildingSnapshot, nodeCrypto } from '../node-crypto.js';
 
 const POOL_SIZE = 4096;
 const MAX_POOLED = 64;
@@ -11,10 +11,7 @@ let used = POOL_SIZE;
 
 /** Short requests share one call to the generator. Each byte is wiped from the pool as it is handed out. */
 export function random(length: number): Buffer {
-  // A pool that went into a start-up snapshot would give the same bytes to every process made from it.
-  if (++calls === CALLS_BEFORE_POOLING && !process.getBuiltinModule('node:v8').startupSnapshot.isBuildingSnapshot()) {
-    pool = Buffer.alloc(POOL_SIZE);
-  }
+  if (++calls === CALLS_BEFORE_POOLING && !isBuildingSnapshot()) pool = Buffer.alloc(POOL_SIZE);
   const output = Buffer.alloc(length);
   if (!pool || length > MAX_POOLED) return nodeCrypto.randomFillSync(output);
   if (used + length > POOL_SIZE) {

@@ -1,0 +1,39 @@
+// The functions of the OpenSSL inside Node that the `evp` provider calls.
+import { loadKoffi, type Pointer } from '../koffi.js';
+
+export type Libcrypto = ReturnType<typeof loadLibcrypto>;
+
+type Address = bigint | null;
+
+export function loadLibcrypto() {
+  const koffi = loadKoffi();
+  const program = koffi.load(null);
+  // The symbols of the process might be those of another library with the same names.
+  const version = program.func<(kind: number) => string>('const char *OpenSSL_version(int)')(0);
+  if (!version.startsWith(`OpenSSL ${process.versions.openssl}`)) {
+    throw new Error(`the process exports ${version}, which is not Node's own OpenSSL`);
+  }
+  return {
+    addressOf: (memory: Uint8Array) => koffi.address(memory),
+    fetchCipher: program.func<(library: null, name: string, query: null) => Address>(
+      'void *EVP_CIPHER_fetch(void *, const char *, const char *)',
+    ),
+    keyLength: program.func<(cipher: bigint) => number>('int EVP_CIPHER_get_key_length(void *)'),
+    ivLength: program.func<(cipher: bigint) => number>('int EVP_CIPHER_get_iv_length(void *)'),
+    newContext: program.func<() => Address>('void *EVP_CIPHER_CTX_new()'),
+    freeContext: program.func<(context: bigint) => void>('void EVP_CIPHER_CTX_free(void *)'),
+    init: program.func<
+      (context: bigint, cipher: Address, engine: null, key: Pointer, iv: Pointer, encrypt: number) => number
+    >('int EVP_CipherInit_ex(void *, void *, void *, void *, void *, int)'),
+    update: program.func<(context: bigint, output: Pointer, written: Pointer, input: Pointer, size: number) => number>(
+      'int EVP_CipherUpdate(void *, void *, void *, void *, int)',
+    ),
+    final: program.func<(context: bigint, output: Pointer, written: Pointer) => number>(
+      'int EVP_CipherFinal_ex(void *, void *, void *)',
+    ),
+    control: program.func<(context: bigint, command: number, size: number, data: Pointer) => number>(
+      'int EVP_CIPHER_CTX_ctrl(void *, int, int, void *)',
+    ),
+    clearErrors: program.func<() => void>('void ERR_clear_error()'),
+  };
+}
