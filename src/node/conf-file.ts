@@ -15,7 +15,8 @@ const MAX_TOTAL_VALUE_LENGTH = 4 * MAX_TOTAL_BYTES;
 const DEFAULT_SECTION = 'default';
 const ESCAPES: Readonly<Record<string, string>> = { n: '\n', r: '\r', b: '\b', t: '\t' };
 /** A comment, a quotation, an escape, a variable in either kind of bracket or bare, or plain text. */
-const VALUE_PART = /#.*|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\\.?|\$\{[^}]*\}|\$\([^)]*\)|\$(?:\w+::)?\w*|[^#"'\\$]+|./gs;
+const VALUE_PART =
+  /#.*|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\\.?|\$\{[^}]*\}|\$\([^)]*\)|\$(?:\w+::)?\w*|[^#"'\\$]+|./gs;
 
 export interface ConfEntry {
   readonly name: string;

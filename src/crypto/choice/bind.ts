@@ -1,18 +1,13 @@
 import { detach } from '../../wire/bytes.js';
-import { defaultProvider } from '../default/provider.js';
 import { equal } from '../default/digests.js';
+import { defaultProvider } from '../default/provider.js';
 import { checkDhParameters } from '../dh-parameters.js';
 import { isEvp } from '../evp/provider.js';
 import type { KeyExchange, Operation, Primitives } from '../primitives.js';
 import type { Method } from '../provider.js';
 import { isUsable, suits } from '../signing.js';
 import { cipherMethod, groupMethod } from './algorithms.js';
-import {
-  aeadWithFallback,
-  attempt,
-  blockCipherWithFallback,
-  exchangeWithFallback,
-} from './fallback.js';
+import { aeadWithFallback, attempt, blockCipherWithFallback, exchangeWithFallback } from './fallback.js';
 import { importKey, openKey } from './keys.js';
 import type { Candidate, Selection, Serving } from './selection.js';
 
