@@ -26,7 +26,7 @@ const ROWS: readonly (readonly [words: string, test: SuiteTest])[] = [
   ['COMPLEMENTOFDEFAULT', isRare],
   ['HIGH', (suite) => suite.cipher.securityBits >= 128],
   ['MEDIUM 3DES', cipher(/^3des/)],
-  ['FIPS', (suite) => /^(aes-...-(gcm|cbc)|3des|null)/.test(suite.cipher.name) && suite.mac !== 'md5'],
+  ['FIPS', cipher(/^(aes-...-(gcm|cbc)|3des)/)],
 
   ['kRSA RSA', exchange('rsa')],
   ['kDHE kEDH DH', exchange('dhe')],
