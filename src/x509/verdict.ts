@@ -1,5 +1,9 @@
 import type { AlertName } from '../wire/alerts.js';
 import type { Certificate } from './certificate.js';
+import type { CheckedSct } from './ct/check.js';
+import type { DaneMatch } from './dane.js';
+import type { StapleStatus } from './ocsp/check.js';
+import type { PolicyOutcome } from './path/policies.js';
 
 export interface Problem {
   /** OpenSSL's X509_V_ERR number. */
@@ -26,5 +30,14 @@ export interface Verdict {
   /** OpenSSL's sequence of callbacks: each of `problems`, among the depths that it reports as dealt with. */
   readonly steps: readonly { readonly depth: number; readonly problem?: Problem }[];
   /** The name in the certificate that matched the host. */
-  readonly peername?: string;
+  readonly peername?: string | undefined;
+  /** How many certificates at the start of `path` did not come from the trust store. */
+  readonly untrusted?: number;
+  /** What the staple says, whenever there is one. */
+  readonly ocsp?: StapleStatus | undefined;
+  /** With the option `ct`. */
+  readonly scts?: readonly CheckedSct[] | undefined;
+  readonly dane?: DaneMatch | undefined;
+  /** When policies were processed. */
+  readonly policies?: PolicyOutcome | undefined;
 }

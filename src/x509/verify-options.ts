@@ -62,9 +62,11 @@ export interface VerifyOptions {
   readonly email?: string;
   /** Take `w*.example.com` as a wildcard, as OpenSSL does and RFC 9525 does not. */
   readonly partialWildcards?: boolean;
+  /** Read `hosts` as -verify_hostname does: none is an address, and `.example.com` stands for any name below it. */
+  readonly hostPatterns?: boolean;
   /** Never match the common name. By default it counts in a leaf with no DNS name, as in OpenSSL and node:tls. */
   readonly ignoreCommonName?: boolean;
-  /** Run last, on a path with no other problem. What it throws or returns is the `cause` of a problem. */
+  /** Run last, if there is no other problem. What it throws, or returns but undefined, is a problem's `cause`. */
   readonly check?: (path: readonly Certificate[]) => unknown;
 
   /** -partial_chain: any certificate of the store is an anchor, self-signed or not. */
