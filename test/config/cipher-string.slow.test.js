@@ -5,7 +5,8 @@ import { parseCipherString } from '../../src/config/cipher-string.js';
 import { suiteByName } from '../../src/wire/suites.js';
 import { missing } from '../support/peers.js';
 
-const WORDS = `ALL COMPLEMENTOFALL COMPLEMENTOFDEFAULT HIGH MEDIUM LOW EXPORT eNULL NULL aNULL kRSA aRSA RSA kDHE kEDH DH
+const WORDS =
+  `ALL COMPLEMENTOFALL COMPLEMENTOFDEFAULT HIGH MEDIUM LOW EXPORT eNULL NULL aNULL kRSA aRSA RSA kDHE kEDH DH
   DHE EDH ADH kEECDH kECDHE ECDH ECDHE EECDH AECDH aDSS DSS aECDSA ECDSA TLSv1.2 TLSv1.0 TLSv1 SSLv3 AES128 AES256 AES
   AESGCM AESCCM AESCCM8 ARIA128 ARIA256 ARIA ARIAGCM CAMELLIA128 CAMELLIA256 CAMELLIA CHACHA20 3DES RC4 MD5 SHA1 SHA
   SHA256 SHA384 PSK kPSK kECDHEPSK kDHEPSK kRSAPSK aPSK CBC AES128-SHA ECDHE-RSA-AES256-GCM-SHA384
@@ -63,7 +64,9 @@ describe.skipIf(missing('openssl'))('cipher strings beside OpenSSL', () => {
   it('agree on 500 strings made at random', () => {
     const words = fc.array(fc.constantFrom(...WORDS), { minLength: 1, maxLength: 2 }).map((some) => some.join('+'));
     const rule = fc.tuple(fc.constantFrom('', '', '', '+', '-', '!'), words).map((parts) => parts.join(''));
-    const rules = fc.array(fc.oneof({ arbitrary: rule, weight: 9 }, { arbitrary: fc.constant('@STRENGTH'), weight: 1 }));
+    const rules = fc.array(
+      fc.oneof({ arbitrary: rule, weight: 9 }, { arbitrary: fc.constant('@STRENGTH'), weight: 1 }),
+    );
     const start = fc.constantFrom('ALL', 'DEFAULT', 'AESGCM', 'SHA1');
     const property = fc.property(start, rules, (first, rest) => compare([first, ...rest].join(':')));
     fc.assert(property, { seed: 1, numRuns: 500 });

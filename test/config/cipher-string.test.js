@@ -38,11 +38,27 @@ describe('a cipher string', () => {
     ['ALL:$HIGH', 'ERR_SSL_INVALID_COMMAND', /\$HIGH/],
     ['ALL:'.repeat(5000), 'ERR_OUT_OF_RANGE', /longer than/],
   ])('refuses bad input %#', (text, code, message) => {
-    expect(() => parseCipherString(text)).toThrow(expect.objectContaining({ code, message: expect.stringMatching(message) }));
+    expect(() => parseCipherString(text)).toThrow(
+      expect.objectContaining({ code, message: expect.stringMatching(message) }),
+    );
   });
 
   it('gives suites or a TlsError, whatever it holds', () => {
-    const word = fc.constantFrom('ALL', 'HIGH', A, '!', '-', '+', '@', ':', 'STRENGTH', 'SECLEVEL=', '3', '\0', 'constructor');
+    const word = fc.constantFrom(
+      'ALL',
+      'HIGH',
+      A,
+      '!',
+      '-',
+      '+',
+      '@',
+      ':',
+      'STRENGTH',
+      'SECLEVEL=',
+      '3',
+      '\0',
+      'constructor',
+    );
     const outcome = (words) => {
       try {
         return names(words.join('')).length > 0;

@@ -64,7 +64,10 @@ describe("a user's own policy", () => {
     [{ rules: ['FIPS'] }, '"FIPS"'],
     [{ certificatePreferencesApplyLocally: 'no' }, 'must be a boolean'],
     [{ minVersion: 'TLSv1.3', cipherSuites: ['AES128-SHA'] }, 'no cipher suite for TLSv1.3'],
-    [{ rules: ['PERFECT_FORWARD_SECRECY'], cipherSuites: ['AES128-SHA'] }, 'TLS_RSA_WITH_AES_128_CBC_SHA breaks the rule'],
+    [
+      { rules: ['PERFECT_FORWARD_SECRECY'], cipherSuites: ['AES128-SHA'] },
+      'TLS_RSA_WITH_AES_128_CBC_SHA breaks the rule',
+    ],
     [{ rules: ['FIPS_140_3'] }, 'x25519 breaks the rule FIPS_140_3'],
   ])('is refused with %o', (fields, message) => expect(() => effectOf({ ...OWN, ...fields })).toThrow(message));
 });

@@ -12,7 +12,9 @@ const crypto = defaultPrimitives();
 const build = (choices, ...layers) => createSettings(libraryAlgorithms(choices, crypto), ...layers);
 const names = (rows) => rows?.map((row) => row.opensslName ?? row.name);
 const failure = (code, message) => expect.objectContaining({ code, message: expect.stringContaining(message) });
-const lacking = (pattern) => ({ supports: (operation, name) => !pattern.test(name) && crypto.supports(operation, name) });
+const lacking = (pattern) => ({
+  supports: (operation, name) => !pattern.test(name) && crypto.supports(operation, name),
+});
 
 describe("the library's defaults", () => {
   it('verify the peer, and have only TLS 1.2 and 1.3 with ephemeral keys and AEAD', () => {
@@ -128,7 +130,8 @@ describe('a mistake fails when the settings are built', () => {
   });
 
   it('in a server whose suites need another kind of certificate', () => {
-    const serve = (cipher) => () => assertServable(build({ cipher, maxVersion: TLS12 }, { credentials: [credentialOf(pki.ec)] }));
+    const serve = (cipher) => () =>
+      assertServable(build({ cipher, maxVersion: TLS12 }, { credentials: [credentialOf(pki.ec)] }));
     expect(serve('aRSA')).toThrow(failure('ERR_TLS_NO_USABLE_CERTIFICATE', 'cipher suites'));
     expect(serve('aECDSA')).not.toThrow();
   });

@@ -83,7 +83,9 @@ describe('ticket keys', () => {
   });
 
   it('do not show in util.inspect', () => {
-    expect(inspect(makeKeeper({ ticketKeys: randomBytes(48) }), { showHidden: true, depth: 9 })).not.toContain('Buffer');
+    expect(inspect(makeKeeper({ ticketKeys: randomBytes(48) }), { showHidden: true, depth: 9 })).not.toContain(
+      'Buffer',
+    );
   });
 
   it.each([
