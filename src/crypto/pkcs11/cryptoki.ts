@@ -87,6 +87,8 @@ export function failedWith(error: unknown, ...results: string[]): boolean {
 /** A loaded module. It is never finalised, because other code in the process may be using it too. */
 export class Cryptoki {
   readonly ulongSize: number;
+  /** Who holds each session handle. */
+  readonly sessions = new Map<Ulong, object>();
   readonly #koffi: Koffi;
   readonly #functions: Readonly<Record<FunctionName, NativeFunction>>;
   /** CK_ATTRIBUTE and CK_MECHANISM are both a number, a pointer and a length. */

@@ -1,8 +1,9 @@
-import { type Cryptoki, failedWith, tokenError, type Ulong } from './cryptoki.js';
+import { CallFailure, type Cryptoki, failedWith, tokenError, type Ulong } from './cryptoki.js';
 import type { Slot } from './slots.js';
 
 const SERIAL_SESSION = 4;
 const USER = 1;
+const SESSION_CLOSED = 176;
 const MAX_ATTRIBUTE_BYTES = 8192;
 /** Room for the output of a 16,384-bit RSA key. */
 const MAX_OUTPUT_BYTES = 2048;
@@ -14,13 +15,33 @@ export interface Mechanism {
   readonly parameters?: readonly number[];
 }
 
-const abandoned = new FinalizationRegistry<() => void>((close) => close());
+/** A token that restarts gives out the same handles again, so a handle belongs only to its latest claim. */
+interface Claim {
+  readonly module: Cryptoki;
+  readonly handle: Ulong;
+}
+
+function holds(claim: Claim): boolean {
+  return claim.module.sessions.get(claim.handle) === claim;
+}
+
+function release(claim: Claim): void {
+  if (!holds(claim)) return;
+  claim.module.sessions.delete(claim.handle);
+  try {
+    claim.module.call('CloseSession', claim.handle);
+  } catch {
+    // The token has gone, and its sessions with it.
+  }
+}
+
+const abandoned = new FinalizationRegistry(release);
 
 /** A session with a token, which is closed when it is collected. It can run one operation at a time. */
 export class Session {
   readonly module: Cryptoki;
   readonly slot: Slot;
-  readonly close: () => void;
+  readonly #claim: Claim;
   readonly #handle: Ulong;
 
   constructor(module: Cryptoki, slot: Slot) {
@@ -29,8 +50,13 @@ export class Session {
     this.module = module;
     this.slot = slot;
     this.#handle = module.readUlong(handle);
-    this.close = closer(module, this.#handle);
-    abandoned.register(this, this.close);
+    this.#claim = { module, handle: this.#handle };
+    module.sessions.set(this.#handle, this.#claim);
+    abandoned.register(this, this.#claim);
+  }
+
+  close(): void {
+    release(this.#claim);
   }
 
   /** Without a PIN, the token asks on its own keypad. */
@@ -73,23 +99,13 @@ export class Session {
 
   async compute(operation: 'Sign' | 'Decrypt', key: Ulong, mechanism: Mechanism, data: Buffer): Promise<Buffer> {
     const { module } = this;
+    if (!holds(this.#claim)) throw new CallFailure(operation, SESSION_CLOSED);
     const parameters = mechanism.parameters && module.ulongs(...mechanism.parameters);
     const [output, length] = [module.memory(MAX_OUTPUT_BYTES), module.ulongs(MAX_OUTPUT_BYTES)];
     await module.callLater(`${operation}Init`, this.#handle, module.triples([mechanism.type, parameters]), key);
     await module.callLater(operation, this.#handle, data, data.length, output, length);
+    // Some modules read the parameters only in the second call, so they must not be collected before it.
+    parameters?.fill(0);
     return output.subarray(0, Number(module.readUlong(length)));
   }
-}
-
-/** Made outside the class, so that it does not keep the session from being collected. */
-function closer(module: Cryptoki, handle: Ulong): () => void {
-  let isOpen = true;
-  return () => {
-    try {
-      if (isOpen) module.call('CloseSession', handle);
-    } catch {
-      // The token has gone, and its sessions with it.
-    }
-    isOpen = false;
-  };
 }
