@@ -105,8 +105,10 @@ function checkCredentials(settings: Settings): void {
 
 /** For settings known to be a server's, whose suites must suit a certificate too. */
 export function assertServable(settings: Settings): void {
+  if (settings.allowUnusableCredentials) return;
   const serves = (credential: Credential, version: Version, suite: CipherSuite) => {
     if (version < suite.minVersion || version > suite.maxVersion) return false;
+    if (suite.authentication === 'none') return true;
     if (suite.exchange === 'rsa') return decrypts(credential, suite, version);
     const suits = version === TLS13 || SUITE_KEYS[suite.authentication]?.includes(credential.chain[0].publicKey.type);
     return suits === true && canSign(credential, settings.schemes, version);
