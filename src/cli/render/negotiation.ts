@@ -1,44 +1,18 @@
 /** The lines on what was offered and agreed that several reports share. */
-import { FALLBACK_SCSV, RENEGOTIATION_SCSV, suiteById } from '../../wire/suites.js';
 import { TLS12, TLS13 } from '../../wire/versions.js';
 import type { Certificate } from '../../x509/certificate.js';
 import { Name } from '../../x509/name.js';
 import { formatName, isMultiline, type NameFormat } from '../../x509/name-format.js';
 import { type Facts, isReused, isTls13 } from './facts.js';
 import { ifWellFormed, lines, listLine, type Piece } from './text.js';
-import {
-  groupWords,
-  POINT_FORMATS,
-  schemeWords,
-  srtpProfileWords,
-  suiteVersionWords,
-  temporaryKeyWords,
-  upperCode,
-} from './words.js';
-
-const SIGNALS: Readonly<Record<number, string>> = {
-  [RENEGOTIATION_SCSV]: 'TLS_EMPTY_RENEGOTIATION_INFO_SCSV',
-  [FALLBACK_SCSV]: 'TLS_FALLBACK_SCSV',
-};
-
-export function suiteWords(id: number): string {
-  return suiteById(id)?.opensslName ?? SIGNALS[id] ?? upperCode(id, 4);
-}
-
-export function isKnownSuite(id: number): boolean {
-  return id in SIGNALS || suiteById(id) !== undefined;
-}
+import { POINT_FORMATS, schemeWords, srtpProfileWords, suiteVersionWords, temporaryKeyWords } from './words.js';
 
 /** What both ends have, in the order of the end whose preference counts. */
-function shared(offered: readonly number[], own: readonly { id: number }[], ownOrder: boolean): number[] {
+export function shared(offered: readonly number[], own: readonly { id: number }[], ownOrder: boolean): number[] {
   const ownIds = own.map(({ id }) => id);
   const [first, second] = ownOrder ? [ownIds, offered] : [offered, ownIds];
   const allowed = new Set(second);
   return [...new Set(first)].filter((id) => allowed.has(id));
-}
-
-export function sharedSuites({ hello, settings }: Facts): string[] {
-  return shared(hello?.cipherSuites ?? [], settings.suites, false).map(suiteWords);
 }
 
 function peerSchemes({ details, hello, isServer }: Facts): readonly number[] {
@@ -67,17 +41,6 @@ export function signatureLines(facts: Facts): string {
 export function pointFormatsLine(facts: Facts): Piece {
   const names = facts.pointFormats.map((format) => POINT_FORMATS[format] ?? `unknown(${format})`);
   return !isTls13(facts) && listLine('Supported Elliptic Curve Point Formats: ', names);
-}
-
-export function offeredGroupsLine({ hello }: Facts): Piece {
-  return listLine('Supported groups: ', hello?.groups?.map(groupWords));
-}
-
-export function groupLines(facts: Facts): string {
-  const { hello, settings } = facts;
-  if (!hello?.groups) return '';
-  const common = shared(hello.groups, settings.groups, settings.serverPreference).map(groupWords);
-  return lines(offeredGroupsLine(facts), `Shared groups: ${common.join(':') || 'NONE'}`);
 }
 
 export function temporaryKeyLine({ details: { group, dhBits } }: Facts): Piece {

@@ -1,33 +1,19 @@
 import { sessionToPem } from '../../session/file.js';
 import { printable } from '../../wire/bytes.js';
 import { readAuthorities } from '../../wire/messages.js';
-import { isGrease } from '../../wire/protocol.js';
-import { opensslSuiteName, suiteName } from '../../wire/registry.js';
 import { certificatePem } from './client-report.js';
 import { type Facts, isReused } from './facts.js';
 import {
   authorityLines,
-  groupLines,
-  isKnownSuite,
   pointFormatsLine,
   renegotiationLine,
-  sharedSuites,
   signatureLines,
   srtpLine,
   subjectAndIssuer,
 } from './negotiation.js';
+import { groupLines, offeredGroupsLine, offeredSuitesLine, sharedSuites, unknownSuites } from './offers.js';
+import { summaryLines } from './summary.js';
 import { ifWellFormed, lines, listLine } from './text.js';
-import { upperCode } from './words.js';
-
-/** The suites of the hello that tlsmith cannot speak, each with its registered name if it has one. */
-export function unknownSuites({ hello }: Facts): string[] {
-  return [...new Set(hello?.cipherSuites)]
-    .filter((id) => !isKnownSuite(id))
-    .map((id) => {
-      const name = isGrease(id) ? 'GREASE' : (opensslSuiteName(id) ?? suiteName(id));
-      return upperCode(id, 4) + (name ? `(${name})` : '');
-    });
-}
 
 export function helloAuthorityLines({ hello, nameFormat }: Facts): string {
   const names = ifWellFormed(() => hello?.extensions.parse('certificate_authorities', readAuthorities));
@@ -37,6 +23,18 @@ export function helloAuthorityLines({ hello, nameFormat }: Facts): string {
 export function clientCertificateLines({ details, nameFormat }: Facts): string {
   const [leaf] = details.peerChain;
   return leaf ? lines('Client certificate', certificatePem(leaf), subjectAndIssuer(leaf, nameFormat)) : '';
+}
+
+export function alpnLines({ hello, settings, details }: Facts): string {
+  if (!hello?.alpn || settings.alpn.length === 0) return '';
+  return lines(
+    `ALPN protocols advertised by the client: ${printable(hello.alpn.join(', '))}`,
+    details.alpn !== undefined && `ALPN protocols selected: ${printable(details.alpn)}`,
+  );
+}
+
+export function serverSummary(facts: Facts, verification: string): string {
+  return summaryLines(facts, verification, { suites: offeredSuitesLine(facts), groups: offeredGroupsLine(facts) });
 }
 
 /** What s_server prints after a handshake. */

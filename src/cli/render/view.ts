@@ -1,13 +1,13 @@
 import type { Session } from '../../config/session.js';
 import type { Connection } from '../../connection/connection.js';
 import type { ClientHello } from '../../wire/client-hello.js';
-import { TlsError } from '../../wire/error.js';
-import type { Direction, Listener, MessageEvent, TlsEvent } from '../../wire/events.js';
+import type { Direction, Listener, MessageEvent, StateEvent, TlsEvent } from '../../wire/events.js';
 import { EXTENSIONS } from '../../wire/extensions.js';
 import { TLS13 } from '../../wire/versions.js';
 import type { NameFormat } from '../../x509/name-format.js';
 import { upperHex } from '../../x509/text.js';
 import { answerLines, outcomeLines, peerLines } from './client-report.js';
+import { errorLine } from './error-line.js';
 import type { Facts } from './facts.js';
 import type { ReportFlags } from './flags.js';
 import { helloIn } from './hello.js';
@@ -18,7 +18,6 @@ import type { Statistics } from './statistics.js';
 import { summaryLines } from './summary.js';
 import { ifWellFormed, lines } from './text.js';
 import { VerificationSteps, verificationLines } from './verification.js';
-import { alertWords } from './words.js';
 
 const DEFAULT_EXPORT_LENGTH = 20;
 
@@ -55,7 +54,6 @@ export class View implements Facts {
   readonly #number: number;
   readonly #json: JsonLines | undefined;
   #steps = new VerificationSteps();
-  #handshakes = 0;
   #reports = 0;
 
   constructor(stage: Stage, socket: Watched, number: number) {
@@ -97,7 +95,7 @@ export class View implements Facts {
     if (flags.policy_print && !flags.verify_quiet) output.error(this.#stage.checks?.policyLines(this) ?? '');
     this.#json?.established(this);
     if (server) {
-      if (flags.brief) output.error(summaryLines(this, this.#verification()));
+      if (flags.brief) output.error(this.#summary());
       if (output.verbose && !this.#json) output.info(server.serverReport(this));
       output.info(lines(flags.no_renegotiation && 'Renegotiation is DISABLED', this.#keyingMaterial()));
     } else {
@@ -113,7 +111,7 @@ export class View implements Facts {
 
   /** What `-brief` and `-rev` say of a connection. */
   summarize(): void {
-    this.#stage.output.error(`CONNECTION ESTABLISHED\n${summaryLines(this, this.#verification())}`);
+    this.#stage.output.error(`CONNECTION ESTABLISHED\n${this.#summary()}`);
   }
 
   /** s_client's block between rules of dashes. */
@@ -141,19 +139,19 @@ export class View implements Facts {
     );
   }
 
-  /** The line in which scripts look for the peer's alert. The explanation is the caller's to print. */
+  /** The line in which scripts look for the reason. The explanation is the caller's to print. */
   failed(error: unknown): void {
     this.#json?.failed(error);
-    if (!(error instanceof TlsError) || error.category !== 'alert' || error.alertNumber === undefined) return;
-    const { alertNumber } = error;
-    const family = alertNumber < 48 ? 'ssl/tls' : alertNumber === 109 || alertNumber === 116 ? 'tlsv13' : 'tlsv1';
-    const words = `${family} alert ${alertWords(alertNumber).toLowerCase()}`;
-    this.#stage.output.error(`error:SSL routines:${words}:SSL alert number ${alertNumber}\n`);
+    this.#stage.output.error(errorLine(error));
   }
 
   /** Application data from the peer. False asks the caller to wait until standard output drains. */
   data(bytes: Buffer): boolean {
     return this.#json ? this.#json.data(bytes) : process.stdout.write(bytes);
+  }
+
+  #summary(): string {
+    return (this.#stage.server?.serverSummary ?? summaryLines)(this, this.#verification());
   }
 
   #verification(): string {
@@ -186,12 +184,16 @@ export class View implements Facts {
     } else if (event.type === 'extension') {
       const isFormats = event.direction === 'received' && event.id === EXTENSIONS.ec_point_formats.id;
       if (isFormats) this.pointFormats = [...event.data.subarray(1)];
-    } else if (event.type === 'state' && event.state === 'handshaking') {
-      this.#stage.statistics[this.#handshakes++ === 0 ? 'accepts' : 'renegotiations']++;
-    } else if (event.type === 'state' && event.state === 'established') {
-      this.finished = true;
-      this.#stage.statistics.countFinished(this);
-    }
+    } else if (event.type === 'state') this.#noteState(event);
+  }
+
+  #noteState({ state }: StateEvent): void {
+    const { statistics, server, output } = this.#stage;
+    if (state === 'handshaking') statistics[this.finished ? 'renegotiations' : 'accepts']++;
+    else if (server && !this.finished && state !== 'closed') output.info(server.alpnLines(this));
+    if (state !== 'established') return;
+    this.finished = true;
+    statistics.countFinished(this);
   }
 
   #noteMessage({ direction, name, protocol, bytes }: MessageEvent): void {

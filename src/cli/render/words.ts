@@ -1,6 +1,6 @@
 /** What OpenSSL's commands call things, where that is not their name in the RFCs. */
 import { alertName } from '../../wire/alerts.js';
-import { type Group, groupById } from '../../wire/groups.js';
+import type { Group } from '../../wire/groups.js';
 import { schemeById } from '../../wire/schemes.js';
 import type { CipherSuite } from '../../wire/suites.js';
 import { TLS10, versionByWire, versionName } from '../../wire/versions.js';
@@ -57,10 +57,6 @@ export function schemeWords(id: number): string {
   if (!scheme) return `${upperCode(id & 0xff, 2)}+${upperCode(id >> 8, 2)}`;
   if (!scheme.hash || scheme.keyType === 'rsa-pss') return scheme.name;
   return `${scheme.kind.replace('-pkcs1', '')}+${scheme.hash}`.toUpperCase();
-}
-
-export function groupWords(id: number): string {
-  return groupById(id)?.name ?? upperCode(id, 4);
 }
 
 /** `prime256v1` for `secp256r1`. */

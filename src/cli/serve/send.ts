@@ -17,7 +17,7 @@ export async function within<T>(socket: Duplex, what: string, work: Promise<T>):
 }
 
 /** Resolves when `start` calls back, or the socket closes. */
-function untilClosed(socket: Duplex, start: (done: () => void) => void): Promise<void> {
+export function untilClosed(socket: Duplex, start: (done: () => void) => void): Promise<void> {
   return new Promise((resolve) => {
     const done = () => {
       socket.off('close', done);

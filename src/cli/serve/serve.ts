@@ -1,4 +1,3 @@
-import type { Duplex } from 'node:stream';
 import type { FlagValues } from '../flags/table.js';
 import type { Reporter } from '../render/reporter.js';
 import type { View } from '../render/view.js';
@@ -6,6 +5,7 @@ import { sendFile } from './files.js';
 import type { SERVE_FLAGS } from './flags.js';
 import { Folder } from './folder.js';
 import { PAGE_HEADERS, statusPage } from './page.js';
+import { type SecureSocket, shakeHandsAgain } from './renegotiate.js';
 import { Reply } from './reply.js';
 import { readRequest } from './request.js';
 import { reverseLines } from './reverse.js';
@@ -18,7 +18,7 @@ type Flags = FlagValues<typeof SERVE_FLAGS> & {
 };
 
 /** Serves a connection whose handshake is done, and ends it. It rejects with the socket's error. */
-export type Service = (socket: Duplex, view: View) => Promise<void>;
+export type Service = (socket: SecureSocket, view: View) => Promise<void>;
 
 export interface ServiceOptions {
   readonly reporter: Reporter;
@@ -28,16 +28,18 @@ export interface ServiceOptions {
   readonly secretFiles: readonly string[];
 }
 
+type Answer = (target: string, reply: Reply, view: View, socket: SecureSocket) => Promise<void>;
+
 function log(text: string): void {
   process.stderr.write(text);
 }
 
-function webService(answer: (target: string, reply: Reply, view: View) => Promise<void>): Service {
+function webService(answer: Answer): Service {
   return async (socket, view) => {
     view.served();
     const request = await within(socket, 'a client that sends no request', readRequest(socket));
     if (request && 'refusal' in request) await new Reply(socket, false).text(request.refusal, request.refusal);
-    else if (request) await answer(request.target, new Reply(socket, request.method === 'HEAD'), view);
+    else if (request) await answer(request.target, new Reply(socket, request.method === 'HEAD'), view, socket);
     await finish(socket);
   };
 }
@@ -55,14 +57,23 @@ function reverseService(obeyClose: boolean): Service {
 /** Undefined unless a flag of SERVE_FLAGS chooses a mode. */
 export async function createService(flags: Flags, options: ServiceOptions): Promise<Service | undefined> {
   if (flags.rev) return reverseService(!flags.ign_eof);
-  if (flags.WWW || flags.HTTP) {
-    const folder = await Folder.at('.', options.secretFiles);
-    const note = flags.quiet || flags.brief ? () => {} : log;
-    return webService((target, reply) => sendFile(folder, target, flags.HTTP ?? false, reply, note));
-  }
-  if (!flags.www) return undefined;
-  return webService(async (_, reply, view) => {
+  const sendPage: Answer = async (_, reply, view) => {
     await reply.head('200 ok', 'text/html', ...PAGE_HEADERS);
     await reply.body(Buffer.from(statusPage(view, options.argv, options.reporter.counts)));
+  };
+  if (flags.WWW || flags.HTTP) {
+    const whole = flags.HTTP ?? false;
+    const folder = await Folder.at('.', options.secretFiles);
+    const note = flags.quiet || flags.brief ? () => {} : log;
+    return webService((target, reply, view, socket) =>
+      target === '/stats' && !whole
+        ? sendPage(target, reply, view, socket)
+        : sendFile(folder, target, whole, reply, note),
+    );
+  }
+  if (!flags.www) return undefined;
+  return webService(async (target, reply, view, socket) => {
+    if (target === '/reneg' || target === '/renegcert') await shakeHandsAgain(socket, target === '/renegcert');
+    await sendPage(target, reply, view, socket);
   });
 }
