@@ -1,14 +1,15 @@
 // Writes dist/. The code is bundled because Node pays for every file that it loads; `--no-types` skips the declarations.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, readFileSync, rmSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { buildCommand } from './build-command.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-const outputs = [manifest.bin.tlsmith, ...Object.values(manifest.exports).flatMap((entry) => entry.default ?? [])];
+const outputs = Object.values(manifest.exports).flatMap((entry) => entry.default ?? []);
 
 rmSync(join(root, 'dist'), { recursive: true, force: true });
 await build({
@@ -25,7 +26,7 @@ await build({
   target: 'node20.19',
   logLevel: 'warning',
 });
-chmodSync(join(root, manifest.bin.tlsmith), 0o755);
+await buildCommand(root);
 
 if (!process.argv.includes('--no-types')) {
   const compiler = join(dirname(createRequire(import.meta.url).resolve('typescript/package.json')), 'bin/tsc');

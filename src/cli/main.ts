@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { usageError } from '../wire/error.js';
 import { COMMANDS } from './commands.js';
 import { reportFailure } from './report.js';

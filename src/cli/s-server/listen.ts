@@ -51,7 +51,9 @@ export function placeFrom({ flags, given }: ServerInvocation): Place {
 
 export function listenError(where: string, cause: unknown, advice = ''): TlsError {
   const code = codeOf(cause) ?? 'EIO';
-  return new TlsError('io', code, `cannot listen on ${where}: ${REASONS[code] ?? messageOf(cause)}${advice}`, { cause });
+  return new TlsError('io', code, `cannot listen on ${where}: ${REASONS[code] ?? messageOf(cause)}${advice}`, {
+    cause,
+  });
 }
 
 async function open(options: ListenOptions, accept: (socket: Socket) => void): Promise<Server> {

@@ -2,8 +2,9 @@ import type { KeyObject } from 'node:crypto';
 import { detach } from '../../wire/bytes.js';
 import { badShare } from '../errors.js';
 import { subjectPublicKey, subjectPublicKeyInfo } from '../key-der.js';
-import { loadPackage, nodeCrypto } from '../node-crypto.js';
+import { nodeCrypto } from '../node-crypto.js';
 import type { KeyExchange } from '../primitives.js';
+import { mlKemPackage } from './ml-kem-package.js';
 
 type Size = 768 | 1024;
 
@@ -57,9 +58,7 @@ function native(size: Size): KeyExchange {
 }
 
 function portable(size: Size): KeyExchange {
-  const kem = loadPackage<typeof import('@noble/post-quantum/ml-kem.js')>('@noble/post-quantum/ml-kem.js')[
-    `ml_kem${size}`
-  ];
+  const kem = mlKemPackage()[`ml_kem${size}`];
   return {
     offer() {
       const { publicKey, secretKey } = kem.keygen(nodeCrypto.randomBytes(64));

@@ -16,7 +16,9 @@ const testedFlags = (command) =>
 
 async function rowsOf(name) {
   const { command } = await COMMANDS[name].load();
-  return command.groups.flatMap(({ flags }) => Object.entries(flags)).map(([flag, row]) => ({ ...row, flag: `-${flag}` }));
+  return command.groups
+    .flatMap(({ flags }) => Object.entries(flags))
+    .map(([flag, row]) => ({ ...row, flag: `-${flag}` }));
 }
 
 const names = (rows) => rows.map(({ flag }) => flag);

@@ -226,7 +226,10 @@ describe.skipIf(missing('openssl'))('s_client with openssl s_server', () => {
     ['K', ['-tls1_2']],
   ])('fails when %s is not possible with %j', async (letter, args) => {
     const { client } = await pair([], args);
-    expect(await finish(client, `${letter}\n`)).toMatchObject({ status: 1, stderr: expect.stringContaining('tlsmith:') });
+    expect(await finish(client, `${letter}\n`)).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('tlsmith:'),
+    });
   });
 
   it('[s_client -alpn] offers application protocols', async () => {
@@ -266,7 +269,15 @@ describe.skipIf(missing('openssl'))('s_client with openssl s_server', () => {
 
   it('[s_client -xchain_build] builds the chain of an extended certificate', async () => {
     const { certFile, keyFile } = pki.client;
-    const { server } = await pair(demand(), ['-xcert', certFile, '-xkey', keyFile, '-xchain_build', '-chainCAfile', pki.bundleFile]);
+    const { server } = await pair(demand(), [
+      '-xcert',
+      certFile,
+      '-xkey',
+      keyFile,
+      '-xchain_build',
+      '-chainCAfile',
+      pki.bundleFile,
+    ]);
     await server.shows(/^subject=CN ?= ?client$/m);
   });
 });

@@ -36,12 +36,15 @@ describe('the certificates of s_server', () => {
     await expectShown(await startServer(tlsmith, [], { cwd }), pki.ec);
   });
 
-  it.each([[[]], [['-tls1_2', '-cipher', 'aRSA']]])('are made for the occasion if there is none, with %j', async (args) => {
-    const server = await startServer(tlsmith, args, { cwd: scratch() });
-    const certificate = await shown(server, { rejectUnauthorized: false });
-    expect(certificate.checkHost('localhost')).toBe('localhost');
-    await server.shows(new RegExp(`throwaway.*\\nSHA256 Fingerprint=${certificate.fingerprint256}\\n`));
-  });
+  it.each([[[]], [['-tls1_2', '-cipher', 'aRSA']]])(
+    'are made for the occasion if there is none, with %j',
+    async (args) => {
+      const server = await startServer(tlsmith, args, { cwd: scratch() });
+      const certificate = await shown(server, { rejectUnauthorized: false });
+      expect(certificate.checkHost('localhost')).toBe('localhost');
+      await server.shows(new RegExp(`throwaway.*\\nSHA256 Fingerprint=${certificate.fingerprint256}\\n`));
+    },
+  );
 
   it('[s_server -nocert] can be done without', async () => {
     const ciphers = 'AECDH-AES128-SHA:@SECLEVEL=0';
@@ -63,7 +66,11 @@ describe('the certificates of s_server', () => {
   });
 
   it('[s_server -xcert -xkey -xchain] may be many', async () => {
-    const server = await startServer(tlsmith, [...identity(), ...identity(pki.rsa, 'x'), ...identity(pki.ed25519, 'x')]);
+    const server = await startServer(tlsmith, [
+      ...identity(),
+      ...identity(pki.rsa, 'x'),
+      ...identity(pki.ed25519, 'x'),
+    ]);
     await expectShown(server, pki.rsa, RSA_ONLY);
     await expectShown(server, pki.ed25519, { sigalgs: 'ed25519' });
   });
@@ -74,7 +81,15 @@ describe('the certificates of s_server', () => {
     await expectShown(server, pki.rsa, RSA_ONLY);
   });
 
-  const named = () => [...identity(), '-servername', 'Other.test', '-cert2', pki.other.chainFile, '-key2', pki.other.keyFile];
+  const named = () => [
+    ...identity(),
+    '-servername',
+    'Other.test',
+    '-cert2',
+    pki.other.chainFile,
+    '-key2',
+    pki.other.keyFile,
+  ];
 
   it('[s_server -servername -cert2 -key2] are picked by name', async () => {
     const server = await startServer(tlsmith, named());
