@@ -1,5 +1,5 @@
 import type { ConnectionOptions } from '../../connection/types.js';
-import { DEFAULT_MTU, type DatagramPlan } from '../../node/dtls/association.js';
+import { type DatagramPlan, DEFAULT_MTU } from '../../node/dtls/association.js';
 import type { Path } from '../../node/dtls/path.js';
 import type { DtlsFlags } from './flags.js';
 

@@ -1,7 +1,9 @@
 /** What OpenSSL's commands call things, where that is not their name in the RFCs. */
+
 import { alertName } from '../../wire/alerts.js';
 import type { Group } from '../../wire/groups.js';
 import { schemeById } from '../../wire/schemes.js';
+import { srtpProfileName } from '../../wire/srtp.js';
 import type { CipherSuite } from '../../wire/suites.js';
 import { TLS10, versionByWire, versionName } from '../../wire/versions.js';
 import { hexDigits } from './text.js';
@@ -9,15 +11,6 @@ import { hexDigits } from './text.js';
 export const POINT_FORMATS = ['uncompressed', 'ansiX962_compressed_prime', 'ansiX962_compressed_char2'];
 
 /** RFC 5764, section 4.1.2, and RFC 7714, section 14.2. */
-const SRTP_PROFILES: Readonly<Record<number, string>> = {
-  1: 'SRTP_AES128_CM_SHA1_80',
-  2: 'SRTP_AES128_CM_SHA1_32',
-  5: 'SRTP_NULL_SHA1_80',
-  6: 'SRTP_NULL_SHA1_32',
-  7: 'SRTP_AEAD_AES_128_GCM',
-  8: 'SRTP_AEAD_AES_256_GCM',
-};
-
 const ALERT_WORDS: Readonly<Record<string, string>> = {
   unknown_ca: 'unknown CA',
   unknown_psk_identity: 'unknown PSK identity',
@@ -71,5 +64,5 @@ export function temporaryKeyWords({ kind, name, bits }: Group): string {
 }
 
 export function srtpProfileWords(id: number): string {
-  return SRTP_PROFILES[id] ?? upperCode(id, 4);
+  return srtpProfileName(id) ?? upperCode(id, 4);
 }

@@ -1,4 +1,5 @@
 import { CONNECTION_FLAGS, TARGET_FLAGS } from '../connection-flags.js';
+import { DTLS_FLAGS } from '../dtls/flags.js';
 import type { Invocation } from '../flags/parse.js';
 import { type FlagValues, group, parsed, readInteger, refused, text, toggle } from '../flags/table.js';
 import { CLIENT_PROTOCOL_FLAGS, PROTOCOL_FLAGS } from '../protocol/flags.js';
@@ -47,6 +48,7 @@ export const CLIENT_GROUPS = [
   ...CLIENT_VALIDATION_GROUPS,
   PROTOCOL_FLAGS,
   CLIENT_PROTOCOL_FLAGS,
+  DTLS_FLAGS,
   EXTENSION_FLAGS,
   SESSION_FLAGS,
   PSK_FLAGS,

@@ -8,6 +8,7 @@ import { readUserFile } from '../../node/read-file.js';
 import { EMPTY } from '../../wire/bytes.js';
 import { usageError } from '../../wire/error.js';
 import { dialOptionsFrom, servernameFrom, targetFrom } from '../connection-flags.js';
+import { datagramSettings } from '../dtls/flags.js';
 import { lastOf } from '../flags/parse.js';
 import { protocolSettings } from '../protocol/settings.js';
 import { primitivesFromFlags } from '../provider-flags.js';
@@ -51,6 +52,7 @@ export async function setUpClient(invocation: ClientInvocation): Promise<ClientS
   const crypto = primitivesFromFlags(flags);
   const validation = await prepareValidation('client', invocation, crypto);
   const settings = createSettings(await protocolSettings('client', invocation, crypto), validation.settings, {
+    ...datagramSettings(flags),
     credentials: credentialsOf(invocation, crypto, validation.complete),
     alpn: flags.alpn,
     npn: flags.nextprotoneg,

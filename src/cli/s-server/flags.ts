@@ -1,4 +1,5 @@
 import { readSeconds } from '../connection-flags.js';
+import { DTLS_FLAGS, SERVER_DTLS_FLAGS } from '../dtls/flags.js';
 import type { Invocation } from '../flags/parse.js';
 import { type FlagValues, group, inert, integer, parsed, refused, text, toggle } from '../flags/table.js';
 import { PROTOCOL_FLAGS, SERVER_PROTOCOL_FLAGS } from '../protocol/flags.js';
@@ -73,6 +74,8 @@ export const SERVER_GROUPS = [
   ...SERVER_VALIDATION_GROUPS,
   PROTOCOL_FLAGS,
   SERVER_PROTOCOL_FLAGS,
+  DTLS_FLAGS,
+  SERVER_DTLS_FLAGS,
   EXTENSION_FLAGS,
   PSK_FLAGS,
   SERVER_PSK_FLAGS,

@@ -1,3 +1,4 @@
+import { isDatagram } from '../protocol/versions.js';
 import { inputIsNull, typedInput } from '../talk/typed-input.js';
 import type { Conversation } from './conversation.js';
 import { ACTION_LETTERS, obey } from './letters.js';
@@ -24,7 +25,8 @@ export class Keyboard {
   /** Resolves to whether the user wants the server to stop, and otherwise when there is no more input. */
   async run(): Promise<boolean> {
     const { flags, ignoreEof } = this.#setup;
-    const letters = flags.quiet || flags.brief ? [] : (['q', 'Q', ...ACTION_LETTERS] as const);
+    const actions = ACTION_LETTERS.filter((letter) => letter !== 'B' || isDatagram(flags));
+    const letters = flags.quiet || flags.brief ? [] : (['q', 'Q', ...actions] as const);
     await this.#newest();
     for await (const typed of typedInput(letters, flags.crlf ?? false)) {
       if (typed === 'Q') return true;

@@ -3,6 +3,7 @@ import { deriveSettings } from '../../config/create-settings.js';
 import type { Settings } from '../../config/settings.js';
 import type { Connection } from '../../connection/connection.js';
 import { usageError } from '../../wire/error.js';
+import { sendHeartbeat } from '../dtls/heartbeat.js';
 import { reportFailure } from '../report.js';
 import type { ServerSetup } from './setup.js';
 
@@ -41,6 +42,7 @@ const ACTIONS = {
   k: (engine, setup) => updateKey(engine, setup, false),
   K: (engine, setup) => updateKey(engine, setup, true),
   c: requestCertificate,
+  B: sendHeartbeat,
   P: (engine) => engine.sendUnprotected(Buffer.from('Lets print some clear text\n')),
   S: (_engine, { reporter }) => reporter.statistics(),
 } satisfies Record<string, (engine: Connection, setup: ServerSetup) => void>;

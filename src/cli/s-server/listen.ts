@@ -38,6 +38,12 @@ export interface Listener {
   close(): void;
 }
 
+/** A TCP or UDP socket on one address. */
+interface Bound {
+  address(): unknown;
+  close(): void;
+}
+
 export function placeFrom({ flags, given }: ServerInvocation): Place {
   const chosen = lastOf(given, 'accept', 'port', 'unix');
   if (chosen === 'unix' && flags.unix !== undefined) return { path: flags.unix, unlink: flags.unlink ?? false };
@@ -93,14 +99,17 @@ export async function localAddresses({ host, family }: NetworkPlace): Promise<(s
 }
 
 /** A name such as localhost gets all of its addresses that this machine has, since clients differ in which they try. */
-async function listenOnNetwork(place: NetworkPlace, accept: (socket: Socket) => void): Promise<Listener> {
-  const servers: Server[] = [];
+export async function listenOnNetwork(
+  place: NetworkPlace,
+  openAt: (host: string | undefined, port: number) => Promise<Bound>,
+): Promise<Listener> {
+  const servers: Bound[] = [];
   const addresses = await localAddresses(place);
   let taken: AddressInfo | undefined;
   for (const host of addresses) {
     const port = taken?.port ?? place.port;
     try {
-      const server = await open({ host, port, ipv6Only: place.family === 6 }, accept);
+      const server = await openAt(host, port);
       servers.push(server);
       taken ??= server.address() as AddressInfo;
     } catch (error) {
@@ -118,5 +127,6 @@ async function listenOnNetwork(place: NetworkPlace, accept: (socket: Socket) => 
 }
 
 export function listen(place: Place, accept: (socket: Socket) => void): Promise<Listener> {
-  return 'path' in place ? listenOnPath(place.path, place.unlink, accept) : listenOnNetwork(place, accept);
+  if ('path' in place) return listenOnPath(place.path, place.unlink, accept);
+  return listenOnNetwork(place, (host, port) => open({ host, port, ipv6Only: place.family === 6 }, accept));
 }

@@ -3,6 +3,7 @@ import { createSettings } from '../../config/create-settings.js';
 import type { Credential, Settings } from '../../config/settings.js';
 import type { ConnectionOptions } from '../../connection/types.js';
 import { usageError } from '../../wire/error.js';
+import { datagramSettings } from '../dtls/flags.js';
 import { dhParametersIn } from '../files.js';
 import { lastOf } from '../flags/parse.js';
 import { protocolSettings } from '../protocol/settings.js';
@@ -34,6 +35,7 @@ function extensionSettings(flags: ServerFlags): Partial<Settings> {
     throw usageError('ERR_INCOMPATIBLE_OPTION_PAIR', '-nextprotoneg cannot be used with -tls1_3, which has only ALPN');
   }
   return {
+    ...datagramSettings(flags),
     alpn: flags.alpn,
     npn: flags.nextprotoneg,
     pskIdentityHint: flags.psk_hint,

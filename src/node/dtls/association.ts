@@ -11,6 +11,8 @@ import type { MessageSocket } from './message-socket.js';
 import type { Path, Receiver } from './path.js';
 import { Timers } from './timers.js';
 
+/** Fits the smallest packets of IPv6, also inside a tunnel. */
+export const DEFAULT_MTU = 1200;
 /** A close_notify is never sent again, so the peer's answer to ours may never come. */
 const LINGER_MS = 1000;
 /** What is kept of the peer's datagrams while the engine waits for a hook. */
@@ -202,7 +204,7 @@ export class Association implements Sink, Receiver {
     if (isFinal) this.gone(error);
   }
 
-  gone(error: Error): void {
+  gone(error?: Error): void {
     if (this.secure && this.#socket.writableEnded) this.end();
     else if (!this.#peerClosed) this.abandon(error);
   }

@@ -1,6 +1,6 @@
-import type { MessageSocket } from './message-socket.js';
 import { RECORD_HEADER, splitFragments, splitRecords } from '../../record/datagram-format.js';
 import type { Direction, TlsEvent } from '../../wire/events.js';
+import type { MessageSocket } from './message-socket.js';
 
 const MAX_REMEMBERED = 64;
 

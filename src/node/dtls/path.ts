@@ -5,8 +5,8 @@ export interface Receiver {
   receive(datagram: Buffer): void;
   /** The network refused a datagram. Such reports are not authenticated, and the cause may pass. */
   trouble(error: Error): void;
-  /** Nothing more can be sent or received. */
-  gone(error: Error): void;
+  /** Nothing more can be sent or received. Without an error, a newer connection has taken the path over. */
+  gone(error?: Error): void;
 }
 
 /** The way to one peer. It may lose, repeat and reorder datagrams. */

@@ -10,8 +10,7 @@ import { codeOf } from '../read-file.js';
 import { transportError } from '../socket/link.js';
 import { isDtls, type Path, type Receiver } from './path.js';
 
-export const DEFAULT_MAX_HANDSHAKES = 512;
-export const DEFAULT_MAX_CONNECTIONS = 16_384;
+export const PEER_LIMITS = { maxHandshakes: 512, maxConnections: 16_384 };
 
 /** A hello's random follows its two bytes of version. */
 const RANDOM_START = RECORD_HEADER + FRAGMENT_HEADER + 2;
@@ -22,11 +21,11 @@ export interface PeerHost {
   readonly maxHandshakes: number;
   readonly maxConnections: number;
   /** A peer has proved its address. Open the path, or close it, before returning. */
-  accept(path: Path): void;
+  accept(path: Path, key: string): void;
   /** A peer was turned away because the table is full. */
   dropped?(peer: AddressInfo): void;
   /** A hello was answered with a cookie. */
-  challenged?(hello: Buffer, answer: Buffer): void;
+  challenged?(key: string, hello: Buffer, answer: Buffer): void;
 }
 
 function isUnprotected(datagram: Buffer): boolean {
@@ -80,7 +79,7 @@ class PeerPath implements Path {
   }
 
   /** Takes its place away, and tells its socket why. */
-  evict(error: Error): void {
+  evict(error?: Error): void {
     const { receiver } = this;
     this.close();
     receiver?.gone(error);
@@ -137,7 +136,7 @@ export class PeerTable {
     if (verdict === undefined) return;
     if (verdict !== true) {
       this.send(verdict, remote, () => {});
-      this.#host.challenged?.(datagram, verdict);
+      this.#host.challenged?.(key, datagram, verdict);
       return;
     }
     this.#halfOpen.get(key)?.evict(new TlsError('closed', 'ECONNRESET', 'the peer began its handshake again'));
@@ -148,7 +147,7 @@ export class PeerTable {
     }
     const path = new PeerPath(this, key, remote, random);
     this.#halfOpen.set(key, path);
-    this.#host.accept(path);
+    this.#host.accept(path, key);
     path.receiver?.receive(datagram);
   }
 
@@ -178,7 +177,7 @@ export class PeerTable {
     const older = this.#established.get(path.key);
     this.#halfOpen.delete(path.key);
     this.#established.set(path.key, path);
-    older?.evict(new TlsError('closed', 'ECONNRESET', 'the peer has connected again from the same port'));
+    older?.evict();
   }
 
   forget(path: PeerPath): void {
