@@ -1,21 +1,10 @@
 import type { Session } from '../config/session.js';
-import type { Settings } from '../config/settings.js';
-import type { Hooks } from '../handshake/hooks.js';
+import type { ClientOptions } from '../handshake/client/offer.js';
+import type { EndpointOptions } from '../handshake/endpoint.js';
 import type { TlsError } from '../wire/error.js';
 
-export interface ConnectionOptions {
-  readonly isServer: boolean;
-  readonly settings: Settings;
-  readonly hooks?: Hooks;
-  /** Client: the name to send. The name to verify is `settings.verify.hosts`. */
-  readonly servername?: string;
-  /** Client: offered if it still suits the settings and the name. */
-  readonly session?: Session;
-  /** Client: sent with the hello if the session or PSK allows that much. It is never sent again by itself. */
-  readonly earlyData?: Buffer;
-  /** Milliseconds since the epoch; `Date.now` by default. */
-  readonly now?: () => number;
-}
+/** The options of a client mean nothing to a server. */
+export interface ConnectionOptions extends EndpointOptions, ClientOptions {}
 
 /** Where a connection's output goes. The callbacks may call back into the connection. */
 export interface Sink {

@@ -246,7 +246,7 @@ export class DatagramRecords extends RecordLayer {
 
   /** The most plaintext that a record of at most `room` bytes can carry. */
   #capacity(room: number, { protection }: WriteEpoch): number {
-    let size = Math.min(room - RECORD_HEADER - protection.prefixLength, this.sendLimit, this.host.settings.maxSendFragment);
+    let size = Math.min(room - RECORD_HEADER - protection.prefixLength, this.fragment);
     while (size > 0 && RECORD_HEADER + protection.sealedLength(size) > room) size--;
     return size;
   }
@@ -273,6 +273,11 @@ export class DatagramRecords extends RecordLayer {
       this.checkMessageSize(chunk.length);
       this.writeRecord(CONTENT.application_data, chunk);
     }
+  }
+
+  writeRaw(bytes: Buffer): void {
+    this.#closeDatagram();
+    this.#output.push(bytes);
   }
 
   get recordsWritten(): number {

@@ -78,6 +78,8 @@ export abstract class RecordLayer {
   /** The most plaintext in a record, as agreed with the peer. */
   sendLimit = MAX_PLAINTEXT;
   receiveLimit = MAX_PLAINTEXT;
+  /** In place of the one in the settings. */
+  maxSendFragment: number | undefined;
 
   constructor(host: RecordHost) {
     this.host = host;
@@ -99,6 +101,8 @@ export abstract class RecordLayer {
   /** An alert or a heartbeat. */
   abstract writeRecord(type: number, content: Buffer): void;
   abstract writeData(chunks: readonly Buffer[]): void;
+  /** Bytes that are no record. */
+  abstract writeRaw(bytes: Buffer): void;
   /** Records sent under the present key. */
   abstract get recordsWritten(): number;
   /** The next piece of output: all that is pending over a stream, or one datagram. */
@@ -113,6 +117,11 @@ export abstract class RecordLayer {
   /** Drops, unread, up to `limit` bytes of early data that was refused (RFC 8446, section 4.2.10). */
   abstract skipEarlyData(limit: number): void;
   abstract dispose(): void;
+
+  /** The most plaintext that we put in a record. */
+  protected get fragment(): number {
+    return Math.min(this.sendLimit, this.maxSendFragment ?? this.host.settings.maxSendFragment);
+  }
 
   get protocol(): string {
     const version = this.version ?? this.host.settings.versions[0];

@@ -243,7 +243,7 @@ export class StreamRecords extends RecordLayer {
 
   writeRecord(type: number, content: Buffer): void {
     this.#sealMessages();
-    this.#seal(type, [content], cut([], content.length, this.#fragment), this.#write);
+    this.#seal(type, [content], cut([], content.length, this.fragment), this.#write);
   }
 
   writeData(chunks: readonly Buffer[]): void {
@@ -261,8 +261,13 @@ export class StreamRecords extends RecordLayer {
       this.#growth ??= new GrowingRecords();
       small = this.#growth.smallBytes(length, this.host.now());
     }
-    cut(sizes, small, Math.min(SMALL_RECORD, this.#fragment));
-    this.#seal(CONTENT.application_data, chunks, cut(sizes, length - small, this.#fragment), this.#write);
+    cut(sizes, small, Math.min(SMALL_RECORD, this.fragment));
+    this.#seal(CONTENT.application_data, chunks, cut(sizes, length - small, this.fragment), this.#write);
+  }
+
+  writeRaw(bytes: Buffer): void {
+    this.#sealMessages();
+    this.#output.push(bytes);
   }
 
   get recordsWritten(): number {
@@ -289,10 +294,6 @@ export class StreamRecords extends RecordLayer {
     this.#output = [];
   }
 
-  get #fragment(): number {
-    return Math.min(this.sendLimit, this.host.settings.maxSendFragment);
-  }
-
   #sealMessages(): void {
     if (this.#unsealed.length > 0) this.writeRecord(CONTENT.handshake, Buffer.concat(this.#unsealed.splice(0)));
   }
@@ -308,7 +309,7 @@ export class StreamRecords extends RecordLayer {
   #innerLength(size: number, protection: Protection): number {
     if (!protection.hidesType) return size;
     const block = this.host.settings.recordPadding;
-    return block > 1 ? Math.min(Math.ceil((size + 1) / block) * block, this.#fragment + 1) : size + 1;
+    return block > 1 ? Math.min(Math.ceil((size + 1) / block) * block, this.fragment + 1) : size + 1;
   }
 
   /** Seals `chunks` as records of the given sizes, all in one buffer. */

@@ -1,4 +1,5 @@
 import { protocolError } from './error.js';
+import { isGrease } from './protocol.js';
 import { decode, type Reader } from './reader.js';
 import type { Writer } from './writer.js';
 
@@ -110,7 +111,7 @@ export class Extensions {
     for (const id of this.byId.keys()) {
       const name = extensionName(id);
       const unprompted = name === 'cookie' && place === 'HelloRetryRequest';
-      if (requested && !requested.byId.has(id) && !unprompted) {
+      if (requested && (!requested.byId.has(id) || isGrease(id)) && !unprompted) {
         const text = `the ${message} has the extension ${name ?? id}, which we did not ask for`;
         throw protocolError('unsupported_extension', 'UNSOLICITED_EXTENSION', text);
       }

@@ -2,6 +2,7 @@
 import { EMPTY } from './bytes.js';
 import { Extensions } from './extensions.js';
 import { decode, type Reader } from './reader.js';
+import type { KeyType } from './schemes.js';
 import { TLS12, TLS13, type Version } from './versions.js';
 import { Writer } from './writer.js';
 
@@ -88,6 +89,16 @@ export function readAuthorities(reader: Reader, min = 0): Buffer[] {
 export function writeAuthorities(writer: Writer, names: readonly Buffer[]): Writer {
   return writer.list(2, names, (item, name) => item.vector(2, name));
 }
+
+/** The ClientCertificateType of each kind of key: rsa_sign, dss_sign or ecdsa_sign (RFC 8422, section 5.5). */
+export const CERTIFICATE_TYPES: Readonly<Record<KeyType, number>> = {
+  rsa: 1,
+  'rsa-pss': 1,
+  dsa: 2,
+  ec: 64,
+  ed25519: 64,
+  ed448: 64,
+};
 
 export interface CertificateRequest12 {
   readonly types: readonly number[];
