@@ -32,11 +32,22 @@ export function readAlert(end: Endpoint, bytes: Buffer, awaited: string | undefi
   const [level, number = 0] = bytes;
   if (bytes.length !== 2) throw decodeError(`the ${end.peer} sent an alert record of ${bytes.length} bytes`);
   if (level !== WARNING && level !== FATAL) {
-    throw protocolError('illegal_parameter', 'UNKNOWN_ALERT_TYPE', `the ${end.peer} sent an alert of the unknown level ${level}`);
+    throw protocolError(
+      'illegal_parameter',
+      'UNKNOWN_ALERT_TYPE',
+      `the ${end.peer} sent an alert of the unknown level ${level}`,
+    );
   }
   const { protocol, version } = end.records;
   const name = alertName(number);
-  end.listener?.({ type: 'alert', direction: 'received', level: level === FATAL ? 'fatal' : 'warning', number, name, protocol });
+  end.listener?.({
+    type: 'alert',
+    direction: 'received',
+    level: level === FATAL ? 'fatal' : 'warning',
+    number,
+    name,
+    protocol,
+  });
   // In TLS 1.3 all but the two closure alerts are errors, whatever their level (RFC 8446, section 6).
   const closure = name === 'close_notify' || name === 'user_canceled';
   if (level === FATAL || (version === TLS13 && !closure)) throw peerAlertError(end, number, awaited);
@@ -50,7 +61,12 @@ export function asFailure(thrown: unknown): TlsError {
   }
   const { category, code, message, alert, cause } = thrown;
   if (alert || !['usage', 'internal', 'certificate'].includes(category)) return thrown;
-  return new TlsError(category, code, message, cause === undefined ? { alert: 'internal_error' } : { alert: 'internal_error', cause });
+  return new TlsError(
+    category,
+    code,
+    message,
+    cause === undefined ? { alert: 'internal_error' } : { alert: 'internal_error', cause },
+  );
 }
 
 /** SSL 3.0 knows only the first few alerts. */

@@ -103,14 +103,16 @@ export class Connection {
   write(data: Buffer | readonly Buffer[]): boolean {
     const protocol = this.#protocol;
     const chunks = Array.isArray(data) ? (data as Buffer[]) : [data as Buffer];
-    if (this.#closing || this.#pump.dead) throw new TlsError('closed', 'ERR_SOCKET_CLOSED', 'the connection is closed for writing');
+    if (this.#closing || this.#pump.dead)
+      throw new TlsError('closed', 'ERR_SOCKET_CLOSED', 'the connection is closed for writing');
     const { records } = protocol;
     let length = 0;
     for (const chunk of chunks) {
       if (records instanceof DatagramRecords && protocol.keys) records.checkMessageSize(chunk.length);
       length += chunk.length;
     }
-    if (length <= WRITE_SLICE || records.datagram) return this.#pump.submit({ isWrite: true, run: () => protocol.writeData(chunks) });
+    if (length <= WRITE_SLICE || records.datagram)
+      return this.#pump.submit({ isWrite: true, run: () => protocol.writeData(chunks) });
     let accepted = true;
     for (const chunk of chunks) {
       for (let at = 0; at < chunk.length && !this.#pump.dead; at += WRITE_SLICE) {
@@ -151,7 +153,10 @@ export class Connection {
   #keys13(action: string): Keys13 {
     const keys = this.#openKeys(action);
     if (keys instanceof Keys13) return keys;
-    throw usageError('ERR_SSL_WRONG_SSL_VERSION', `cannot ${action} in ${this.#protocol.records.protocol}: that takes TLS 1.3`);
+    throw usageError(
+      'ERR_SSL_WRONG_SSL_VERSION',
+      `cannot ${action} in ${this.#protocol.records.protocol}: that takes TLS 1.3`,
+    );
   }
 
   /** Moves our sending key on and, with `requestPeer`, asks the peer to do the same with its own. */
@@ -163,7 +168,8 @@ export class Connection {
   /** Begins a new handshake, which ends in `established` or `error`. `settings` replace those in use. */
   renegotiate(settings?: Settings): void {
     const protocol = this.#protocol;
-    if (this.#openKeys('renegotiate') instanceof Keys13) throw usageError('ERR_SSL_WRONG_SSL_VERSION', 'TLS 1.3 has no renegotiation');
+    if (this.#openKeys('renegotiate') instanceof Keys13)
+      throw usageError('ERR_SSL_WRONG_SSL_VERSION', 'TLS 1.3 has no renegotiation');
     if (this.#pump.peerClosed) throw invalidState(`cannot renegotiate: the ${protocol.peer} has closed the connection`);
     if (!protocol.mayRenegotiate) {
       const text = `the ${protocol.peer} lacks secure renegotiation (RFC 5746)`;
@@ -177,9 +183,11 @@ export class Connection {
     const protocol = this.#protocol;
     const { transcript } = this.#keys13('request a certificate');
     if (!protocol.isServer) throw usageError('ERR_SSL_NOT_SERVER', 'only a server can request a certificate');
-    if (!transcript) throw usageError('ERR_SSL_EXTENSION_NOT_RECEIVED', 'the client did not offer post-handshake authentication');
+    if (!transcript)
+      throw usageError('ERR_SSL_EXTENSION_NOT_RECEIVED', 'the client did not offer post-handshake authentication');
     if (this.#pump.peerClosed) throw invalidState('cannot request a certificate: the client has closed the connection');
-    if (protocol.awaitsCertificate) throw usageError('ERR_SSL_REQUEST_PENDING', 'the client has yet to answer the last request');
+    if (protocol.awaitsCertificate)
+      throw usageError('ERR_SSL_REQUEST_PENDING', 'the client has yet to answer the last request');
     return new Promise((resolve, reject) => {
       protocol.onCertificate = (error) => (error ? reject(error) : resolve());
       this.#later(() => protocol.requestCertificate(transcript, settings));
@@ -189,14 +197,18 @@ export class Connection {
   /** RFC 5705, and RFC 8446, section 7.5. */
   exportKeyingMaterial(length: number, label: string, context?: Buffer): Buffer {
     const { keys } = this.#protocol;
-    if (!keys || this.#pump.dead) throw invalidState('keying material can be exported only from an established connection');
+    if (!keys || this.#pump.dead)
+      throw invalidState('keying material can be exported only from an established connection');
     if (!Number.isInteger(length) || length < 0) throw usageError('ERR_OUT_OF_RANGE', `cannot export ${length} bytes`);
     return keys.export(length, Buffer.from(label), context);
   }
 
   setMaxSendFragment(size: number): void {
     if (!Number.isInteger(size) || size < MIN_SEND_FRAGMENT || size > MAX_PLAINTEXT) {
-      throw usageError('ERR_OUT_OF_RANGE', `a record carries from ${MIN_SEND_FRAGMENT} to ${MAX_PLAINTEXT} bytes, not ${size}`);
+      throw usageError(
+        'ERR_OUT_OF_RANGE',
+        `a record carries from ${MIN_SEND_FRAGMENT} to ${MAX_PLAINTEXT} bytes, not ${size}`,
+      );
     }
     this.#protocol.records.maxSendFragment = size;
   }
@@ -210,7 +222,10 @@ export class Connection {
   heartbeat(): void {
     this.#openKeys('send a heartbeat');
     if (!this.details.peerTakesHeartbeats) {
-      throw usageError('ERR_SSL_TLS_HEARTBEAT_PEER_DOESNT_ACCEPT', `the ${this.#protocol.peer} has not agreed to take heartbeats`);
+      throw usageError(
+        'ERR_SSL_TLS_HEARTBEAT_PEER_DOESNT_ACCEPT',
+        `the ${this.#protocol.peer} has not agreed to take heartbeats`,
+      );
     }
     this.#later(() => {
       this.#pump.heartbeatPayload = sendHeartbeat(this.#protocol);

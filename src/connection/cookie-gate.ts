@@ -51,7 +51,8 @@ export class CookieGate {
   /** `peer` names the sender's address and port. `random` tells a peer that has restarted from one that repeats itself. */
   inspect(datagram: Buffer, peer: string): GateDecision {
     const [record] = splitRecords(datagram);
-    const [fragment] = (record?.epoch === 0 && record.type === CONTENT.handshake && splitFragments(record.sealed)) || [];
+    const [fragment] =
+      (record?.epoch === 0 && record.type === CONTENT.handshake && splitFragments(record.sealed)) || [];
     const hello = fragment?.type === MESSAGE.ClientHello && fragment.offset === 0 && readHelloStart(fragment.bytes);
     if (!record || !hello) return { kind: 'other' };
     const { fields, random } = hello;
@@ -68,7 +69,11 @@ export class CookieGate {
   }
 
   #cookie(period: number, peer: string, fields: Buffer): Buffer {
-    const input = new Writer().u32(period >>> 0).vector(2, Buffer.from(peer)).bytes(fields).finish();
+    const input = new Writer()
+      .u32(period >>> 0)
+      .vector(2, Buffer.from(peer))
+      .bytes(fields)
+      .finish();
     return this.#crypto.hmac('sha256', this.#key, input).subarray(0, COOKIE_LENGTH);
   }
 }

@@ -12,7 +12,14 @@ const PADDING = 16;
 function note(end: Endpoint, direction: Direction, bytes: Buffer): void {
   const name = bytes[0] === REQUEST ? 'HeartbeatRequest' : 'HeartbeatResponse';
   const { protocol } = end.records;
-  end.listener?.({ type: 'message', direction, contentType: CONTENT.heartbeat, name, protocol, bytes: Buffer.from(bytes) });
+  end.listener?.({
+    type: 'message',
+    direction,
+    contentType: CONTENT.heartbeat,
+    name,
+    protocol,
+    bytes: Buffer.from(bytes),
+  });
 }
 
 function send(end: Endpoint, type: number, payload: Buffer): void {

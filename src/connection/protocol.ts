@@ -47,7 +47,7 @@ export class Protocol extends Endpoint {
     if (first) hs.putBack(first);
     this.negotiating = true;
     this.listener?.({ type: 'state', state: 'handshaking' });
-    const keys = yield* (this.isServer ? handshakeAsServer(hs) : handshakeAsClient(hs, options));
+    const keys = yield* this.isServer ? handshakeAsServer(hs) : handshakeAsClient(hs, options);
     this.keys?.wipe();
     this.keys = keys;
     this.details = hs.details;
@@ -75,7 +75,8 @@ export class Protocol extends Endpoint {
   #takeMessage13(keys: Keys13, message: Message): Steps<void> | undefined {
     const { type, body } = message;
     if (type === MESSAGE.KeyUpdate) this.#takeKeyUpdate(keys, body);
-    else if (type === MESSAGE.NewSessionTicket && !this.isServer) takeTicket(new Handshake(this, this.details), keys, body);
+    else if (type === MESSAGE.NewSessionTicket && !this.isServer)
+      takeTicket(new Handshake(this, this.details), keys, body);
     else if (type === MESSAGE.CertificateRequest && !this.isServer && keys.transcript) {
       const hs = new Handshake(this, this.details);
       hs.putBack(message);
@@ -118,7 +119,8 @@ export class Protocol extends Endpoint {
     const rule = this.settings.peerRenegotiation;
     if (!rule || !this.mayRenegotiate) {
       // SSL 3.0 has no way to decline and go on.
-      if (this.records.version === SSL3) throw protocolError('handshake_failure', 'NO_RENEGOTIATION', `the ${this.peer} tried to renegotiate`);
+      if (this.records.version === SSL3)
+        throw protocolError('handshake_failure', 'NO_RENEGOTIATION', `the ${this.peer} tried to renegotiate`);
       this.sendAlert('warning', 'no_renegotiation');
       this.records.endHandshake();
       return false;

@@ -267,7 +267,8 @@ export class Pump {
     const rule = driver?.wait?.kind === 'message' ? driver.wait.data : 'application';
     // A datagram may have overtaken the Finished, and is as good as lost.
     if (rule === 'none' && protocol.records.datagram) return;
-    if (rule === 'none') throw unexpectedRecord(`the ${protocol.peer} sent application data where ${this.waitingFor} was due`);
+    if (rule === 'none')
+      throw unexpectedRecord(`the ${protocol.peer} sent application data where ${this.waitingFor} was due`);
     if (rule === 'early') protocol.earlyAllowance -= bytes.length;
     if (protocol.earlyAllowance < 0) {
       throw protocolError('unexpected_message', 'TOO_MUCH_EARLY_DATA', 'the client sent more early data than it may');
@@ -296,7 +297,8 @@ export class Pump {
     const { protocol } = this;
     const { records, details } = protocol;
     if (!(records instanceof DatagramRecords) || details.peerTakesHeartbeats === undefined) return;
-    if (!this.#driver && !protocol.sentClose) takeHeartbeat(protocol, bytes, records.maxMessageSize, this.heartbeatPayload);
+    if (!this.#driver && !protocol.sentClose)
+      takeHeartbeat(protocol, bytes, records.maxMessageSize, this.heartbeatPayload);
   }
 
   /** Ends the connection: the alert that is due, then the sink's `error`. */
@@ -340,7 +342,9 @@ export class Pump {
 
   #abandonRequest(error?: TlsError): void {
     if (!this.protocol.awaitsCertificate) return;
-    this.protocol.settleLateRequest(error ?? new TlsError('closed', 'ERR_SOCKET_CLOSED', 'the connection was closed before the client answered'));
+    this.protocol.settleLateRequest(
+      error ?? new TlsError('closed', 'ERR_SOCKET_CLOSED', 'the connection was closed before the client answered'),
+    );
   }
 
   #dispose(): void {

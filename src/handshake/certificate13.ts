@@ -2,7 +2,7 @@
 import type { Credential } from '../config/settings.js';
 import { detach } from '../wire/bytes.js';
 import { Extensions } from '../wire/extensions.js';
-import { decodeCertificate, encodeCertificate, encodeOcspStatus, readOcspStatus } from '../wire/messages.js';
+import { decodeCertificate, encodeCertificate13, encodeOcspStatus, readOcspStatus } from '../wire/messages.js';
 import { MESSAGE } from '../wire/protocol.js';
 import { TLS13 } from '../wire/versions.js';
 import { chooseCompression, compressCertificate, decompressCertificate } from './compression.js';
@@ -28,7 +28,7 @@ export function* stapleFor(credential: Credential, request: Extensions): Steps<B
 export function* authenticate(hs: Handshake, signer: Signer | undefined, request: Request): Steps<void> {
   const { context } = request;
   if (!signer) {
-    hs.send('Certificate', encodeCertificate({ context, entries: [] }, TLS13));
+    hs.send('Certificate', encodeCertificate13({ context, entries: [] }));
     return;
   }
   const { credential } = signer;
@@ -39,7 +39,7 @@ export function* authenticate(hs: Handshake, signer: Signer | undefined, request
     extensions.set('signed_certificate_timestamp', credential.sctList);
   }
   const entries = credential.chain.map(({ der }, depth) => (depth === 0 ? { der, extensions } : { der }));
-  const body = encodeCertificate({ context, entries }, TLS13);
+  const body = encodeCertificate13({ context, entries });
   const compression = chooseCompression(hs.settings.certificateCompression.send, request.extensions);
   hs.details.credential = credential;
   if (compression) hs.send('CompressedCertificate', compressCertificate(compression, body, credential));

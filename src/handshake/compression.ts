@@ -1,7 +1,7 @@
 /** Certificate compression: RFC 8879. */
 import type { CompressionName, Credential } from '../config/settings.js';
-import { protocolError } from '../wire/error.js';
 import { checkMessageLength } from '../record/layer.js';
+import { protocolError } from '../wire/error.js';
 import type { Extensions } from '../wire/extensions.js';
 import { MESSAGE } from '../wire/protocol.js';
 import { decode } from '../wire/reader.js';
@@ -46,7 +46,11 @@ export function decompressCertificate(body: Buffer, offered: readonly Compressio
     compressed: reader.vector(3, 1),
   }));
   const name = offered.find((each) => ALGORITHMS[each].id === id);
-  if (!name) throw illegal('BAD_COMPRESSION_ALGORITHM', `the certificate is compressed with algorithm ${id}, which we did not offer`);
+  if (!name)
+    throw illegal(
+      'BAD_COMPRESSION_ALGORITHM',
+      `the certificate is compressed with algorithm ${id}, which we did not offer`,
+    );
   checkMessageLength(MESSAGE.CompressedCertificate, length);
   try {
     const plain = zlib()[ALGORITHMS[name].decompress](compressed, { maxOutputLength: length });

@@ -41,7 +41,10 @@ export interface Hooks {
   /** Server. */
   findPsk?(identity: string, tls13: boolean): Eventual<Psk | undefined>;
   /** Server. Asked last, once every other condition for early data holds. */
-  acceptEarlyData?(offer: { readonly servername: string | undefined; readonly alpn: string | undefined }): Eventual<boolean>;
+  acceptEarlyData?(offer: {
+    readonly servername: string | undefined;
+    readonly alpn: string | undefined;
+  }): Eventual<boolean>;
   /** Client. Asked for a TLS 1.3 hello (`tls13`), and again if the server picks an older PSK suite. */
   offerPsk?(hint: string | undefined, tls13: boolean): Eventual<(Psk & { readonly identity: string }) | undefined>;
   /** Client, in place of `settings.credentials`. The engine sends the best that suits the request, or none. */

@@ -42,7 +42,9 @@ function checkAbsenceIsAllowed(hs: Handshake): void {
   if (!hs.end.isServer) throw protocolError('decode_error', reason, 'the server sent an empty list of certificates');
   if (hs.settings.clientAuth !== 'required') return;
   const alert = hs.version === TLS13 ? 'certificate_required' : 'handshake_failure';
-  throw new TlsError('certificate', `ERR_SSL_${reason}`, 'the client sent no certificate, and one is required', { alert });
+  throw new TlsError('certificate', `ERR_SSL_${reason}`, 'the client sent no certificate, and one is required', {
+    alert,
+  });
 }
 
 /** A later handshake may not put another peer in place of the one that the application knows (the triple handshake). */

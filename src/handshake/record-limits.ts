@@ -24,7 +24,10 @@ export function agreeOnFragmentCode(hs: Handshake, code: number): void {
 export function readSizeLimit(extensions: Extensions): number | undefined {
   const limit = extensions.parse('record_size_limit', (reader) => reader.u16());
   if (limit === undefined || limit >= MIN_RECORD_SIZE_LIMIT) return limit;
-  throw illegal('BAD_EXTENSION', `a record_size_limit of ${limit} is below the least allowed, ${MIN_RECORD_SIZE_LIMIT}`);
+  throw illegal(
+    'BAD_EXTENSION',
+    `a record_size_limit of ${limit} is below the least allowed, ${MIN_RECORD_SIZE_LIMIT}`,
+  );
 }
 
 /** Both are as on the wire, where TLS 1.3 counts the byte of the content type. */

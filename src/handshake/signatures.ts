@@ -85,8 +85,12 @@ function peerScheme(hs: Handshake, key: PublicKey, id: number | undefined): Sign
       ? IMPLIED_SCHEMES.find((each) => each.keyType === key.type)
       : allowedSchemes(hs, peer).find((each) => each.id === id);
   if (scheme && canSign(scheme, key, hs.version)) return scheme;
-  const why = scheme || id === undefined ? `its ${key.type} key cannot use in ${hs.records.protocol}` : 'we did not offer';
-  throw illegal('WRONG_SIGNATURE_TYPE', `the ${peer} signed with ${id === undefined ? 'a scheme' : schemeName(id)}, which ${why}`);
+  const why =
+    scheme || id === undefined ? `its ${key.type} key cannot use in ${hs.records.protocol}` : 'we did not offer';
+  throw illegal(
+    'WRONG_SIGNATURE_TYPE',
+    `the ${peer} signed with ${id === undefined ? 'a scheme' : schemeName(id)}, which ${why}`,
+  );
 }
 
 export function checkSignature(hs: Handshake, leaf: Certificate, signed: Signed, covered: Covered): void {

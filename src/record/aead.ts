@@ -1,6 +1,12 @@
 import type { Aead, Primitives } from '../crypto/primitives.js';
 import type { BulkCipher } from '../wire/ciphers.js';
-import { PSEUDO_HEADER_LENGTH, type Protection, type RecordId, writePseudoHeader, writeSequence } from './protection.js';
+import {
+  type Protection,
+  PSEUDO_HEADER_LENGTH,
+  type RecordId,
+  writePseudoHeader,
+  writeSequence,
+} from './protection.js';
 
 // Scratch space that every connection shares: each use ends before the call returns.
 const nonce = Buffer.alloc(12);

@@ -50,7 +50,8 @@ export class CbcProtection implements Protection {
     const start = offset + this.prefixLength;
     const end = offset + this.sealedLength(plainLength) - this.#outerMac;
     const padStart = start + plainLength + this.#innerMac;
-    if (this.#innerMac) buffer.set(this.#mac.compute(id, buffer.subarray(start, start + plainLength)), start + plainLength);
+    if (this.#innerMac)
+      buffer.set(this.#mac.compute(id, buffer.subarray(start, start + plainLength)), start + plainLength);
     buffer.fill(end - padStart - 1, padStart, end);
     const iv = this.#nextIv ?? this.#crypto.random(this.#block);
     const ciphertext = this.#cipher.encrypt(iv, buffer.subarray(start, end));

@@ -66,7 +66,11 @@ export function unexpectedRecord(text: string): TlsError {
 }
 
 export function excessHandshakeData(): TlsError {
-  return protocolError('unexpected_message', 'NOT_ON_RECORD_BOUNDARY', 'the peer sent handshake data across a change of keys');
+  return protocolError(
+    'unexpected_message',
+    'NOT_ON_RECORD_BOUNDARY',
+    'the peer sent handshake data across a change of keys',
+  );
 }
 
 /** Carries whole messages over a stream or over datagrams. It does not know which message should come next. */

@@ -1,6 +1,6 @@
 import type { Primitives } from '../crypto/primitives.js';
 import { HASH_LENGTHS, type HashName } from '../wire/schemes.js';
-import { PSEUDO_HEADER_LENGTH, type Protection, type RecordId, writePseudoHeader } from './protection.js';
+import { type Protection, PSEUDO_HEADER_LENGTH, type RecordId, writePseudoHeader } from './protection.js';
 
 /** SSL 3.0's forerunner of HMAC (RFC 6101, section 5.2.3.1). `inner` builds the inner input around the padding. */
 export function ssl3Mac(crypto: Primitives, hash: HashName, key: Buffer, inner: (pad: Buffer) => Buffer[]): Buffer {

@@ -15,7 +15,7 @@ export class GrowingRecords {
   smallBytes(length: number, now: number): number {
     if (now - this.#lastWrite > IDLE_MILLISECONDS) this.#sent = 0;
     this.#lastWrite = now;
-    const small = Math.min(length, SMALL_BYTES - this.#sent, length > MAX_PLAINTEXT ? MAX_PLAINTEXT : length);
+    const small = Math.min(length, SMALL_BYTES - this.#sent, MAX_PLAINTEXT);
     this.#sent = Math.min(SMALL_BYTES, this.#sent + length);
     return small;
   }

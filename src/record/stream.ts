@@ -171,7 +171,8 @@ export class StreamRecords extends RecordLayer {
 
   #skip(length: number): undefined {
     if (this.#skippable < 0) {
-      const text = 'a record failed its integrity check: it was changed on the way, or the two ends have different keys';
+      const text =
+        'a record failed its integrity check: it was changed on the way, or the two ends have different keys';
       throw protocolError('bad_record_mac', 'DECRYPTION_FAILED_OR_BAD_RECORD_MAC', text);
     }
     this.#skippable -= Math.max(1, length - SKIPPED_OVERHEAD);

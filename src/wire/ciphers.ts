@@ -46,6 +46,14 @@ export const BULK_CIPHERS: readonly BulkCipher[] = [
     tagLength: 16,
     securityBits: 256,
   },
-  { ...PLAIN, name: '3des-cbc', algorithm: 'des-ede3-cbc', mode: 'cbc', keyLength: 24, blockLength: 8, securityBits: 112 },
+  {
+    ...PLAIN,
+    name: '3des-cbc',
+    algorithm: 'des-ede3-cbc',
+    mode: 'cbc',
+    keyLength: 24,
+    blockLength: 8,
+    securityBits: 112,
+  },
   { ...PLAIN, name: 'null', algorithm: 'null', mode: 'null', keyLength: 0, securityBits: 0 },
 ];

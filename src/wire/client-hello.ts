@@ -87,7 +87,8 @@ export function decodeSslv2Hello(raw: Buffer): ClientHello {
   const fields = decode(raw.subarray(1), 'the SSLv2-format ClientHello', (reader) => {
     const legacyVersion = reader.u16();
     const [specsLength, idLength, challengeLength] = [reader.u16(), reader.u16(), reader.u16()];
-    if (specsLength % 3 !== 0 || challengeLength < 16) throw decodeError('the SSLv2-format ClientHello has a bad length');
+    if (specsLength % 3 !== 0 || challengeLength < 16)
+      throw decodeError('the SSLv2-format ClientHello has a bad length');
     const specs = Array.from({ length: specsLength / 3 }, () => reader.uint(3));
     reader.take(idLength);
     return {

@@ -81,13 +81,6 @@ export interface TimingEvent {
 }
 
 export type TlsEvent =
-  | RecordEvent
-  | MessageEvent
-  | ExtensionEvent
-  | AlertEvent
-  | StateEvent
-  | VerificationEvent
-  | SecretEvent
-  | TimingEvent;
+  RecordEvent | MessageEvent | ExtensionEvent | AlertEvent | StateEvent | VerificationEvent | SecretEvent | TimingEvent;
 
 export type Listener = (event: TlsEvent) => void;

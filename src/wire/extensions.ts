@@ -55,7 +55,9 @@ export const EXTENSIONS = {
 
 export type ExtensionName = keyof typeof EXTENSIONS;
 
-const NAMES = new Map((Object.keys(EXTENSIONS) as ExtensionName[]).map((name) => [EXTENSIONS[name].id as number, name]));
+const NAMES = new Map(
+  (Object.keys(EXTENSIONS) as ExtensionName[]).map((name) => [EXTENSIONS[name].id as number, name]),
+);
 
 export function extensionName(id: number): ExtensionName | undefined {
   return NAMES.get(id);
@@ -70,7 +72,11 @@ export class Extensions {
     reader.list(2, (item) => {
       const id = item.u16();
       if (extensions.byId.has(id)) {
-        throw protocolError('decode_error', 'DUPLICATE_EXTENSION', `the extension ${extensionName(id) ?? id} came twice`);
+        throw protocolError(
+          'decode_error',
+          'DUPLICATE_EXTENSION',
+          `the extension ${extensionName(id) ?? id} came twice`,
+        );
       }
       extensions.byId.set(id, item.vector(2));
     });
@@ -116,7 +122,11 @@ export class Extensions {
         throw protocolError('unsupported_extension', 'UNSOLICITED_EXTENSION', text);
       }
       if (name && !(EXTENSIONS[name].places as readonly Place[]).includes(place)) {
-        throw protocolError('illegal_parameter', 'BAD_EXTENSION', `the extension ${name} is not allowed in a ${message}`);
+        throw protocolError(
+          'illegal_parameter',
+          'BAD_EXTENSION',
+          `the extension ${name} is not allowed in a ${message}`,
+        );
       }
     }
   }

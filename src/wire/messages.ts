@@ -61,15 +61,19 @@ export function decodeCertificate(body: Buffer, version: Version): CertificateMe
   }));
 }
 
-export function encodeCertificate({ context, entries }: CertificateMessage, version: Version): Buffer {
-  const writer = new Writer();
-  if (version === TLS13) writer.vector(1, context);
-  writer.list(3, entries, (item, { der, extensions }) => {
-    item.vector(3, der);
-    if (extensions) extensions.write(item);
-    else if (version === TLS13) item.u16(0);
-  });
-  return writer.finish();
+export function encodeCertificate12(chain: readonly { readonly der: Buffer }[]): Buffer {
+  return new Writer().list(3, chain, (item, { der }) => item.vector(3, der)).finish();
+}
+
+export function encodeCertificate13({ context, entries }: CertificateMessage): Buffer {
+  return new Writer()
+    .vector(1, context)
+    .list(3, entries, (item, { der, extensions }) => {
+      item.vector(3, der);
+      if (extensions) extensions.write(item);
+      else item.u16(0);
+    })
+    .finish();
 }
 
 /** The CertificateStatus structure of RFC 6066, section 8, which TLS 1.3 carries in an extension. */
@@ -120,7 +124,10 @@ export function encodeCertificateRequest12({ types, schemes, authorities }: Cert
   return writeAuthorities(writer, authorities).finish();
 }
 
-export function decodeCertificateRequest13(body: Buffer): { readonly context: Buffer; readonly extensions: Extensions } {
+export function decodeCertificateRequest13(body: Buffer): {
+  readonly context: Buffer;
+  readonly extensions: Extensions;
+} {
   return decode(body, 'the CertificateRequest', (reader) => ({
     context: reader.vector(1),
     extensions: Extensions.read(reader),

@@ -1,4 +1,10 @@
-export const CONTENT = { change_cipher_spec: 20, alert: 21, handshake: 22, application_data: 23, heartbeat: 24 } as const;
+export const CONTENT = {
+  change_cipher_spec: 20,
+  alert: 21,
+  handshake: 22,
+  application_data: 23,
+  heartbeat: 24,
+} as const;
 
 export const MESSAGE = {
   HelloRequest: 0,

@@ -1,7 +1,8 @@
 /** What a TLS 1.3 server may send a client once the handshake is over: RFC 8446, section 4.6. */
+
+import type { Session } from '../../config/session.js';
 import { detach } from '../../wire/bytes.js';
 import { decodeTicket13 } from '../../wire/messages.js';
-import type { Session } from '../../config/session.js';
 import type { Handshake } from '../handshake.js';
 import type { Keys13 } from '../keys/keys13.js';
 import { MAX_SESSION_AGE } from '../resumption.js';

@@ -5,14 +5,21 @@ import { decodeError } from '../../wire/error.js';
 import type { Extensions } from '../../wire/extensions.js';
 import { readHeartbeatMode, readSrtp } from '../datagram-extensions.js';
 import { type Handshake, illegal } from '../handshake.js';
-import { agreeOnFragmentCode, agreeOnSizeLimits, fragmentCode, readFragmentCode, readSizeLimit } from '../record-limits.js';
+import {
+  agreeOnFragmentCode,
+  agreeOnSizeLimits,
+  fragmentCode,
+  readFragmentCode,
+  readSizeLimit,
+} from '../record-limits.js';
 
 function takeAlpn(hs: Handshake, answers: Extensions): void {
   const names = answers.parse('application_layer_protocol_negotiation', (reader) => reader.list(2, readProtocolName));
   if (!names) return;
   const [name] = names;
   if (name === undefined || names.length > 1) throw decodeError('the server did not select exactly one ALPN protocol');
-  if (!hs.settings.alpn.includes(name)) throw illegal('BAD_EXTENSION', 'the server selected an ALPN protocol that we did not offer');
+  if (!hs.settings.alpn.includes(name))
+    throw illegal('BAD_EXTENSION', 'the server selected an ALPN protocol that we did not offer');
   hs.details.alpn = name;
 }
 
@@ -32,7 +39,10 @@ function takeSrtp(hs: Handshake, answers: Extensions): void {
   if (!srtp) return;
   const [profile = -1, ...others] = srtp.profiles;
   if (others.length > 0 || srtp.mki.length > 0 || !hs.settings.srtpProfiles.includes(profile)) {
-    throw illegal('BAD_SRTP_PROTECTION_PROFILE_LIST', 'the server did not select one of our SRTP profiles, with no MKI');
+    throw illegal(
+      'BAD_SRTP_PROTECTION_PROFILE_LIST',
+      'the server did not select one of our SRTP profiles, with no MKI',
+    );
   }
   hs.details.srtpProfile = profile;
 }

@@ -16,7 +16,12 @@ export interface Request13 extends Request {
 
 export function takeRequest12(hs: Handshake, body: Buffer): CertificateRequest {
   const { types, schemes, authorities } = decodeCertificateRequest12(body, hs.version);
-  hs.details.certificateRequest = { types, schemes, certificateSchemes: undefined, authorities: authorities.map(detach) };
+  hs.details.certificateRequest = {
+    types,
+    schemes,
+    certificateSchemes: undefined,
+    authorities: authorities.map(detach),
+  };
   return hs.details.certificateRequest;
 }
 
@@ -26,7 +31,11 @@ export function takeRequest13(hs: Handshake, body: Buffer): Request13 {
   extensions.check('CertificateRequest');
   const { schemes, certificateSchemes, authorities } = readWishes(extensions);
   if (!schemes) {
-    throw protocolError('missing_extension', 'MISSING_SIGALGS_EXTENSION', 'the CertificateRequest names no signature schemes');
+    throw protocolError(
+      'missing_extension',
+      'MISSING_SIGALGS_EXTENSION',
+      'the CertificateRequest names no signature schemes',
+    );
   }
   const wishes = { types: undefined, schemes, certificateSchemes, authorities: authorities.map(detach) };
   hs.details.certificateRequest = wishes;

@@ -87,13 +87,15 @@ const ROWS: readonly Row[] = [
   [
     'use_srtp',
     'old',
-    ({ settings, records }) => records.datagram && settings.srtpProfiles.length > 0 && encodeSrtp(settings.srtpProfiles),
+    ({ settings, records }) =>
+      records.datagram && settings.srtpProfiles.length > 0 && encodeSrtp(settings.srtpProfiles),
   ],
   ['heartbeat', 'old', ({ settings, records }) => records.datagram && settings.heartbeat && HEARTBEAT_OFFER],
   [
     'encrypt_then_mac',
     'old',
-    ({ settings }, { suites }) => settings.encryptThenMac && suites.some(({ cipher }) => cipher.mode === 'cbc') && EMPTY,
+    ({ settings }, { suites }) =>
+      settings.encryptThenMac && suites.some(({ cipher }) => cipher.mode === 'cbc') && EMPTY,
   ],
   ['signed_certificate_timestamp', 'all', ({ settings }) => settings.requestScts && EMPTY],
   ['extended_master_secret', 'old', ({ settings }) => settings.extendedMasterSecret !== 'off' && EMPTY],

@@ -28,7 +28,10 @@ function readCurveShare(hs: Handshake, offer: Offer, reader: Reader): ServerShar
   const id = reader.u16();
   const group = offer.groups.find((each) => each.id === id && (each.kind === 'ec' || each.kind === 'xdh'));
   if (!group) {
-    throw illegal('WRONG_CURVE', `the server chose ${groupById(id)?.name ?? hex16(id)}, which we did not offer as a curve`);
+    throw illegal(
+      'WRONG_CURVE',
+      `the server chose ${groupById(id)?.name ?? hex16(id)}, which we did not offer as a curve`,
+    );
   }
   hs.details.group = group;
   return { exchange: hs.crypto.keyExchange(group.name), share: reader.vector(1, 1) };
@@ -36,7 +39,10 @@ function readCurveShare(hs: Handshake, offer: Offer, reader: Reader): ServerShar
 
 /** RFC 5246, section 7.4.3. */
 function readFieldShare(hs: Handshake, reader: Reader): ServerShare {
-  const parameters = { prime: withoutLeadingZeros(reader.vector(2, 1)), generator: withoutLeadingZeros(reader.vector(2, 1)) };
+  const parameters = {
+    prime: withoutLeadingZeros(reader.vector(2, 1)),
+    generator: withoutLeadingZeros(reader.vector(2, 1)),
+  };
   const share = withoutLeadingZeros(reader.vector(2, 1));
   const bits = bitLength(parameters.prime);
   hs.details.dhBits = bits;
@@ -48,7 +54,11 @@ function readFieldShare(hs: Handshake, reader: Reader): ServerShare {
   return { exchange: hs.crypto.diffieHellman(parameters), share };
 }
 
-export function* readServerKeyExchange(hs: Handshake, offer: Offer, leaf?: Certificate): Steps<ServerShare | undefined> {
+export function* readServerKeyExchange(
+  hs: Handshake,
+  offer: Offer,
+  leaf?: Certificate,
+): Steps<ServerShare | undefined> {
   const { exchange, psk } = hs.suite;
   const ephemeral = exchange === 'ecdhe' || exchange === 'dhe';
   // Above all, a server may not put a key of its choosing in place of its certificate's (FREAK).
@@ -71,7 +81,11 @@ export function* readServerKeyExchange(hs: Handshake, offer: Offer, leaf?: Certi
 function* writePskIdentity(hs: Handshake, writer: Writer): Steps<Buffer> {
   const psk = yield* waitFor('PSK', hs.end.hooks.offerPsk?.(hs.details.pskIdentityHint, false));
   if (!psk?.key.length) {
-    throw protocolError('handshake_failure', 'PSK_IDENTITY_NOT_FOUND', 'the server wants a pre-shared key, and we have none for it');
+    throw protocolError(
+      'handshake_failure',
+      'PSK_IDENTITY_NOT_FOUND',
+      'the server wants a pre-shared key, and we have none for it',
+    );
   }
   hs.details.pskIdentity = psk.identity;
   writer.vector(2, Buffer.from(psk.identity));
@@ -97,7 +111,12 @@ function writeShare(hs: Handshake, server: ServerShare, writer: Writer): Buffer 
 }
 
 /** Returns the premaster secret. */
-export function* sendClientKeyExchange(hs: Handshake, offer: Offer, leaf?: Certificate, server?: ServerShare): Steps<Buffer> {
+export function* sendClientKeyExchange(
+  hs: Handshake,
+  offer: Offer,
+  leaf?: Certificate,
+  server?: ServerShare,
+): Steps<Buffer> {
   const writer = new Writer();
   const psk = hs.suite.psk ? yield* writePskIdentity(hs, writer) : undefined;
   const secret = server ? writeShare(hs, server, writer) : leaf && writeEncryptedPremaster(hs, offer, leaf, writer);

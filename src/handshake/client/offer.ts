@@ -125,7 +125,9 @@ function* choosePsks(hs: Handshake, suites: readonly CipherSuite[], resumable?: 
 /** Early data goes under the first PSK, with that one's suite and protocol (RFC 8446, section 4.2.10). */
 function allowsEarlyData(hs: Handshake, data: Buffer, suites: readonly CipherSuite[], psk?: OfferedPsk): boolean {
   if (!psk || psk.maxEarlyData === 0 || data.length > psk.maxEarlyData) return false;
-  return suites.some(({ id }) => id === psk.suite.id) && (psk.alpn === undefined || hs.settings.alpn.includes(psk.alpn));
+  return (
+    suites.some(({ id }) => id === psk.suite.id) && (psk.alpn === undefined || hs.settings.alpn.includes(psk.alpn))
+  );
 }
 
 function chooseSessionId(hs: Handshake, newest: Version, session: Session | undefined): Buffer {

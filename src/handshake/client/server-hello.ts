@@ -29,7 +29,10 @@ function chosenVersion(hs: Handshake, offer: Offer, hello: ServerHello): Version
   const selected = offer.newest === TLS13 ? hello.extensions.parse('supported_versions', (r) => r.u16()) : undefined;
   if (selected !== undefined) {
     if (selected === TLS13 && hello.legacyVersion === TLS12) return TLS13;
-    throw illegal('BAD_PROTOCOL_VERSION_NUMBER', `the server's supported_versions selects ${wireVersionName(selected)} in a hello of ${wireVersionName(hello.legacyVersion)}`);
+    throw illegal(
+      'BAD_PROTOCOL_VERSION_NUMBER',
+      `the server's supported_versions selects ${wireVersionName(selected)} in a hello of ${wireVersionName(hello.legacyVersion)}`,
+    );
   }
   const { datagram } = hs.records;
   const row = versionByWire(hello.legacyVersion);
@@ -43,7 +46,10 @@ function agreeOnSuite(hs: Handshake, offer: Offer, id: number): void {
   const suite = offer.suites.find((each) => each.id === id);
   if (!suite || !suitsVersion(suite, hs.version)) {
     const why = suite ? `${hs.records.protocol} cannot use` : 'we did not offer';
-    throw illegal('WRONG_CIPHER_RETURNED', `the server chose ${suiteById(id)?.name ?? `the suite ${hex16(id)}`}, which ${why}`);
+    throw illegal(
+      'WRONG_CIPHER_RETURNED',
+      `the server chose ${suiteById(id)?.name ?? `the suite ${hex16(id)}`}, which ${why}`,
+    );
   }
   if (hs.details.helloRetry && suite !== hs.suite) {
     throw illegal('WRONG_CIPHER_RETURNED', 'the server chose another suite than in its HelloRetryRequest');
@@ -66,7 +72,8 @@ function* readEither(hs: Handshake, offer: Offer): Steps<{ hello: ServerHello; r
     const text = `the server could speak a newer version than ${hs.records.protocol}, so something on the way changed our hello`;
     throw illegal('INAPPROPRIATE_FALLBACK', text);
   }
-  if (hello.compressionMethod !== 0) throw illegal('UNSUPPORTED_COMPRESSION_ALGORITHM', 'the server chose compression, which we did not offer');
+  if (hello.compressionMethod !== 0)
+    throw illegal('UNSUPPORTED_COMPRESSION_ALGORITHM', 'the server chose compression, which we did not offer');
   if (version === TLS13 && !hello.sessionId.equals(offer.sessionId)) {
     throw illegal('INVALID_SESSION_ID', 'the server did not echo our session ID');
   }
@@ -86,7 +93,8 @@ function retryHello(hs: Handshake, offer: Offer, { extensions }: ServerHello, ra
       throw illegal('BAD_KEY_SHARE', `the server asked for a key share in the group ${why}`);
     }
     offer.shares = makeShares(hs, [group]);
-  } else if (!offer.cookie) throw illegal('NO_CHANGE_FOLLOWING_HRR', 'the server asked for a second hello that is no different');
+  } else if (!offer.cookie)
+    throw illegal('NO_CHANGE_FOLLOWING_HRR', 'the server asked for a second hello that is no different');
   hs.records.expectBoundary();
   hs.details.helloRetry = true;
   hs.transcript.restartFromHash(hs.transcriptHash());
@@ -109,7 +117,8 @@ export function* readServerHello(hs: Handshake, offer: Offer): Steps<ServerHello
     retryHello(hs, offer, answer.hello, answer.raw);
     answer = yield* readEither(hs, offer);
   }
-  if (answer.retry) throw protocolError('unexpected_message', 'UNEXPECTED_MESSAGE', 'the server sent a second HelloRetryRequest');
+  if (answer.retry)
+    throw protocolError('unexpected_message', 'UNEXPECTED_MESSAGE', 'the server sent a second HelloRetryRequest');
   hs.transcript.add(answer.raw);
   hs.serverRandom = answer.hello.random;
   return answer.hello;

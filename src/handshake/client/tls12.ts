@@ -1,6 +1,6 @@
 /** A client of TLS 1.2 or older, from the ServerHello on: RFC 5246, section 7.3. */
 import type { Session } from '../../config/session.js';
-import { detach, EMPTY } from '../../wire/bytes.js';
+import { detach } from '../../wire/bytes.js';
 import { readProtocolName } from '../../wire/client-hello.js';
 import { protocolError } from '../../wire/error.js';
 import type { Extensions } from '../../wire/extensions.js';
@@ -8,7 +8,7 @@ import {
   decodeCertificate,
   decodeEmpty,
   decodeTicket12,
-  encodeCertificate,
+  encodeCertificate12,
   readOcspStatus,
   type ServerHello,
 } from '../../wire/messages.js';
@@ -58,7 +58,8 @@ function takeHelloAnswers(hs: Handshake, offer: Offer, answers: Extensions): voi
   answers.check('ServerHello12', offer.extensions);
   checkRenegotiationInfo(hs, answers);
   if (!details.secureRenegotiation && !settings.legacyServerConnect && !settings.legacyRenegotiation) {
-    const text = 'the server lacks secure renegotiation (RFC 5746), so another client could put its own data before ours';
+    const text =
+      'the server lacks secure renegotiation (RFC 5746), so another client could put its own data before ours';
     throw protocolError('handshake_failure', 'UNSAFE_LEGACY_RENEGOTIATION_DISABLED', text);
   }
   agreeOnExtendedMasterSecret(hs, answers);
@@ -118,7 +119,7 @@ function* sendCertificate(hs: Handshake, request: CertificateRequest): Steps<Sig
   const signer = yield* chooseClientSigner(hs, request);
   hs.details.credential = signer?.credential;
   if (!signer && hs.version === SSL3) hs.end.sendAlert('warning', 'no_certificate');
-  else hs.send('Certificate', encodeCertificate({ context: EMPTY, entries: signer?.credential.chain ?? [] }, hs.version));
+  else hs.send('Certificate', encodeCertificate12(signer?.credential.chain ?? []));
   return signer;
 }
 

@@ -21,7 +21,10 @@ function acceptedPsk(hs: Handshake, offer: Offer, { extensions }: ServerHello): 
   const psk = offer.psks[index];
   if (!psk) throw illegal('BAD_PSK_IDENTITY', `the server selected PSK number ${index}, which we did not offer`);
   if (psk.suite.hash !== hs.suite.hash) {
-    throw illegal('CIPHERSUITE_DIGEST_HAS_CHANGED', `the server chose ${hs.suite.name}, whose hash is not that of the PSK`);
+    throw illegal(
+      'CIPHERSUITE_DIGEST_HAS_CHANGED',
+      `the server chose ${hs.suite.name}, whose hash is not that of the PSK`,
+    );
   }
   if (psk.resumable) resume(hs, psk.resumable);
   else hs.details.pskIdentity = psk.identity.toString();
@@ -37,7 +40,10 @@ function sharedSecret(hs: Handshake, offer: Offer, { extensions }: ServerHello, 
   const group = groupById(answer.id);
   const ours = group && offer.shares.get(group);
   if (!ours) {
-    throw illegal('BAD_KEY_SHARE', `the server's key share is in ${group?.name ?? hex16(answer.id)}, in which we sent none`);
+    throw illegal(
+      'BAD_KEY_SHARE',
+      `the server's key share is in ${group?.name ?? hex16(answer.id)}, in which we sent none`,
+    );
   }
   hs.details.group = group;
   return ours.finish(answer.share);
@@ -62,7 +68,8 @@ function* readEncryptedExtensions(hs: Handshake, offer: Offer, psk: OfferedPsk |
 function* authenticateServer(hs: Handshake, offer: Offer): Steps<Request13 | undefined> {
   const body = yield* hs.readOptional('CertificateRequest', 'Certificate');
   const request = body && takeRequest13(hs, body);
-  if (request?.context.length) throw illegal('INVALID_CONTEXT', 'a CertificateRequest within the handshake has a context');
+  if (request?.context.length)
+    throw illegal('INVALID_CONTEXT', 'a CertificateRequest within the handshake has a context');
   yield* authenticatePeer(hs, { context: EMPTY, extensions: offer.extensions });
   return request;
 }
@@ -77,7 +84,8 @@ export function* finishAsClient13(hs: Handshake, offer: Offer, hello: ServerHell
   records.setReadProtection(handshakeKeys.protection('server'));
 
   yield* readEncryptedExtensions(hs, offer, psk);
-  if (offer.earlyData && details.earlyData === 'rejected') records.setWriteProtection(handshakeKeys.protection('client'));
+  if (offer.earlyData && details.earlyData === 'rejected')
+    records.setWriteProtection(handshakeKeys.protection('client'));
   const request = psk ? undefined : yield* authenticateServer(hs, offer);
   yield* readFinished(hs, handshakeKeys.finished('server'));
   const keys = handshakeKeys.applicationKeys();

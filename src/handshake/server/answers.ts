@@ -26,7 +26,10 @@ function* selectAlpn(hs: Handshake, offered: readonly string[]): Steps<string | 
   if (hooks.selectAlpn) {
     const name = yield* waitFor('ALPN choice', hooks.selectAlpn(offered, hs.details.servername));
     if (name === undefined || offered.includes(name)) return name;
-    throw usageError('ERR_TLS_ALPN_CALLBACK_INVALID_RESULT', `the client did not offer the protocol "${printable(String(name))}"`);
+    throw usageError(
+      'ERR_TLS_ALPN_CALLBACK_INVALID_RESULT',
+      `the client did not offer the protocol "${printable(String(name))}"`,
+    );
   }
   const name = settings.alpn.find((each) => offered.includes(each));
   if (name !== undefined || settings.alpn.length === 0) return name;
@@ -49,7 +52,11 @@ function answerRecordLimits(hs: Handshake, { extensions }: ClientHello, answers:
   }
 }
 
-function answerDatagramExtensions({ settings, details }: Handshake, { extensions }: ClientHello, answers: Extensions): void {
+function answerDatagramExtensions(
+  { settings, details }: Handshake,
+  { extensions }: ClientHello,
+  answers: Extensions,
+): void {
   const offered = readSrtp(extensions)?.profiles;
   details.srtpProfile = settings.srtpProfiles.find((profile) => offered?.includes(profile));
   if (details.srtpProfile !== undefined) answers.set('use_srtp', encodeSrtp([details.srtpProfile]));
@@ -73,7 +80,8 @@ export function* answerExtensions(hs: Handshake, hello: ClientHello, answers = n
   if (hs.previous) hs.details.alpn = hs.previous.alpn;
   else if (hello.alpn) {
     hs.details.alpn = yield* selectAlpn(hs, hello.alpn);
-    if (hs.details.alpn !== undefined) answers.set('application_layer_protocol_negotiation', encodeProtocols([hs.details.alpn]));
+    if (hs.details.alpn !== undefined)
+      answers.set('application_layer_protocol_negotiation', encodeProtocols([hs.details.alpn]));
   }
   if (hs.records.datagram) answerDatagramExtensions(hs, hello, answers);
   answerCustom(hs, hello, answers);

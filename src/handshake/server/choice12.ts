@@ -56,7 +56,11 @@ function isAllowed({ settings, end }: Handshake, suite: CipherSuite): boolean {
 function failure(hs: Handshake, hello: ClientHello, suites: readonly CipherSuite[], exchangeable: boolean): TlsError {
   if (suites.length === 0) return noSharedSuite(hs, hello);
   if (!exchangeable) {
-    return noSharedSuite(hs, hello, `we share no group for its key exchanges (it offered ${listed(hello.groups ?? [], groupName)})`);
+    return noSharedSuite(
+      hs,
+      hello,
+      `we share no group for its key exchanges (it offered ${listed(hello.groups ?? [], groupName)})`,
+    );
   }
   const keys = hs.settings.credentials.map(({ chain: [{ publicKey }] }) => publicKey);
   if (keys.length === 0) return noSharedSuite(hs, hello, 'we have no certificate for it');

@@ -6,7 +6,7 @@ import { type Group, groupById } from '../../wire/groups.js';
 import type { CipherSuite } from '../../wire/suites.js';
 import { type Handshake, illegal } from '../handshake.js';
 import { listed, shared } from '../negotiation.js';
-import { type Steps } from '../steps.js';
+import type { Steps } from '../steps.js';
 import { type ChosenPsk, choosePsk, type PskOffer, readPskOffer } from './psk13.js';
 import { noSharedSuite, sharedSuites } from './suites.js';
 
@@ -32,17 +32,28 @@ export function groupName(id: number): string {
 
 /** RFC 8446, sections 4.2.8 and 9.2. */
 function readShares({ extensions, groups }: ClientHello): Map<number, Buffer> {
-  const entries = extensions.parse('key_share', (reader) => reader.list(2, (item) => [item.u16(), item.vector(2, 1)] as const));
+  const entries = extensions.parse('key_share', (reader) =>
+    reader.list(2, (item) => [item.u16(), item.vector(2, 1)] as const),
+  );
   if (Boolean(entries) !== Boolean(groups) || (!entries && !extensions.has('pre_shared_key'))) {
     const text = `the client offered TLS 1.3 without ${entries ? 'supported_groups' : 'key_share'}`;
-    throw protocolError('missing_extension', entries ? 'MISSING_SUPPORTED_GROUPS_EXTENSION' : 'NO_SUITABLE_KEY_SHARE', text);
+    throw protocolError(
+      'missing_extension',
+      entries ? 'MISSING_SUPPORTED_GROUPS_EXTENSION' : 'NO_SUITABLE_KEY_SHARE',
+      text,
+    );
   }
   const shares = new Map(entries);
-  if (shares.size < (entries?.length ?? 0)) throw illegal('BAD_KEY_SHARE', 'the client sent two key shares in one group');
+  if (shares.size < (entries?.length ?? 0))
+    throw illegal('BAD_KEY_SHARE', 'the client sent two key shares in one group');
   return shares;
 }
 
-function chooseGroup({ settings }: Handshake, { groups = [] }: ClientHello, shares: Map<number, Buffer>): Group | undefined {
+function chooseGroup(
+  { settings }: Handshake,
+  { groups = [] }: ClientHello,
+  shares: Map<number, Buffer>,
+): Group | undefined {
   for (const tier of settings.groupTiers ?? [settings.groups]) {
     const common = shared(tier, groups, settings.serverPreference);
     if (common.length > 0) return common.find(({ id }) => shares.has(id)) ?? common[0];
@@ -67,7 +78,10 @@ export function* choose(hs: Handshake, hello: ClientHello, retry?: Retry): Steps
   const offer = readPskOffer(hs, hello);
   const shares = readShares(hello);
   if (retry?.group && (shares.size !== 1 || !shares.has(retry.group.id))) {
-    throw illegal('BAD_KEY_SHARE', `the second ClientHello does not have just the ${retry.group.name} share that we asked for`);
+    throw illegal(
+      'BAD_KEY_SHARE',
+      `the second ClientHello does not have just the ${retry.group.name} share that we asked for`,
+    );
   }
   let group = retry?.group ?? chooseGroup(hs, hello, shares);
   const usable = offer && (offer.withoutDhe || (offer.withDhe && group));

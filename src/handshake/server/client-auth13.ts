@@ -19,7 +19,8 @@ export function sendCertificateRequest(hs: Handshake, context: Buffer): Request 
   const compression = encodeCompressionOffer(certificateCompression.accept);
   if (certificateSchemes) extensions.set('signature_algorithms_cert', encodeSchemes(certificateSchemes));
   if (compression) extensions.set('compress_certificate', compression);
-  if (authorities.length > 0) extensions.set('certificate_authorities', writeAuthorities(new Writer(), authorities).finish());
+  if (authorities.length > 0)
+    extensions.set('certificate_authorities', writeAuthorities(new Writer(), authorities).finish());
   if (grease) extensions.byId.set(greaseValue(hs.crypto), EMPTY);
   hs.send('CertificateRequest', extensions.write(new Writer().vector(1, context)).finish());
   hs.noteExtensions('sent', 'CertificateRequest', extensions);

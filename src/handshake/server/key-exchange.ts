@@ -59,7 +59,12 @@ function* findPsk(hs: Handshake, identity: Buffer): Steps<Buffer> {
 }
 
 /** Only what anyone can tell from the public key is refused here. Any other fault shows at the Finished. */
-function* decryptPremaster(hs: Handshake, { key, chain }: Credential, ciphertext: Buffer, helloVersion: number): Steps<Buffer> {
+function* decryptPremaster(
+  hs: Handshake,
+  { key, chain }: Credential,
+  ciphertext: Buffer,
+  helloVersion: number,
+): Steps<Buffer> {
   const size = Math.ceil(chain[0].publicKey.bits / 8);
   if (!key.decrypt || ciphertext.length !== size) {
     const text = `the encrypted premaster secret has ${ciphertext.length} bytes, and our key has ${size}`;

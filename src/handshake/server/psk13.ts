@@ -68,7 +68,11 @@ function* findTicket(hs: Handshake, identity: Buffer): Steps<Resumable | undefin
 }
 
 /** `suites` are the shared ones, best first. A ticket must fit the best; an external key gets the best that fits it. */
-export function* choosePsk(hs: Handshake, offer: PskOffer, suites: readonly CipherSuite[]): Steps<ChosenPsk | undefined> {
+export function* choosePsk(
+  hs: Handshake,
+  offer: PskOffer,
+  suites: readonly CipherSuite[],
+): Steps<ChosenPsk | undefined> {
   const { hooks } = hs.end;
   for (const [index, { identity }] of offer.identities.slice(0, MAX_PSKS_TRIED).entries()) {
     const resumable = yield* findTicket(hs, identity);
@@ -98,7 +102,8 @@ export function acceptPsk(hs: Handshake, hello: ClientHello, { binders }: PskOff
   const earlySecret = hkdf.earlySecret(psk.key);
   const covered = Buffer.concat([hs.transcript.bytes, hello.raw.subarray(0, -bindersLength(binders))]);
   if (!hs.crypto.equal(binders[psk.index] as Buffer, hkdf.binder(earlySecret, !psk.resumable, covered))) {
-    const text = "the client's binder is wrong: it has another key for this identity, or its hello was changed on the way";
+    const text =
+      "the client's binder is wrong: it has another key for this identity, or its hello was changed on the way";
     throw protocolError('decrypt_error', 'BINDER_DOES_NOT_VERIFY', text);
   }
   if (psk.resumable) resume(hs, psk.resumable);

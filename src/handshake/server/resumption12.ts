@@ -10,8 +10,6 @@ import { resume } from '../resumption.js';
 import { type Steps, waitFor } from '../steps.js';
 import { MAX_TICKET_LENGTH, vetOwnSession } from './sessions.js';
 
-
-
 export interface Resumed {
   readonly session: Session;
   /** Whether its ticket should be replaced. */

@@ -31,7 +31,12 @@ function cookieTag({ crypto }: Handshake, content: Buffer): Buffer {
 }
 
 function sealCookie(hs: Handshake, { suite, group, helloHash }: RetryState): Buffer {
-  const content = new Writer().uint(6, Math.floor(hs.end.now())).u16(suite.id).u16(group?.id ?? 0).bytes(helloHash).finish();
+  const content = new Writer()
+    .uint(6, Math.floor(hs.end.now()))
+    .u16(suite.id)
+    .u16(group?.id ?? 0)
+    .bytes(helloHash)
+    .finish();
   return Buffer.concat([content, cookieTag(hs, content)]);
 }
 
@@ -62,7 +67,13 @@ function retryExtensions({ group }: Retry, cookie: Buffer | undefined): Extensio
 }
 
 function encodeRetry({ sessionId }: ClientHello, { suite }: Retry, extensions: Extensions): Buffer {
-  return encodeServerHello({ legacyVersion: TLS12, random: RETRY_RANDOM, sessionId, cipherSuite: suite.id, extensions });
+  return encodeServerHello({
+    legacyVersion: TLS12,
+    random: RETRY_RANDOM,
+    sessionId,
+    cipherSuite: suite.id,
+    extensions,
+  });
 }
 
 /** The settings were chosen for the first hello, so the second may not ask for anything else. */
@@ -104,7 +115,8 @@ function* chooseAgain(hs: Handshake, hello: ClientHello, state: RetryState, cook
   hs.transcript.restartFromHash(state.helloHash);
   hs.transcript.add(frameMessage(MESSAGE.ServerHello, encodeRetry(hello, state, retryExtensions(state, cookie))));
   const choice = yield* choose(hs, hello, state);
-  if (choice.group && !choice.share) throw illegal('BAD_KEY_SHARE', 'the second ClientHello has no key share that we can use');
+  if (choice.group && !choice.share)
+    throw illegal('BAD_KEY_SHARE', 'the second ClientHello has no key share that we can use');
   return choice;
 }
 

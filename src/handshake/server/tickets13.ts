@@ -11,8 +11,6 @@ import { expiryOf } from '../resumption.js';
 import { type Steps, waitFor } from '../steps.js';
 import { keepsSessions, MAX_TICKET_LENGTH, newSessionId } from './sessions.js';
 
-
-
 /** The ticket that holds a session or, without stateless tickets, the ID under which it is kept. */
 function* ticketFor({ settings }: Handshake, session: Session): Steps<Buffer | undefined> {
   if (settings.tickets) return yield* waitFor('ticket', settings.sessions?.seal(session));

@@ -7,7 +7,7 @@ import { Extensions } from '../../wire/extensions.js';
 import {
   CERTIFICATE_TYPES,
   decodeCertificate,
-  encodeCertificate,
+  encodeCertificate12,
   encodeCertificateRequest12,
   encodeOcspStatus,
   encodeServerHello,
@@ -56,7 +56,8 @@ function* answerHello(hs: Handshake, hello: ClientHello, wantsTicket: boolean): 
   if (details.secureRenegotiation) answers.set('renegotiation_info', encodeRenegotiationInfo(hs));
   if (hs.version === SSL3) return answers;
   yield* answerExtensions(hs, hello, answers);
-  if (hs.suite.exchange === 'ecdhe' && asked.has('ec_point_formats')) answers.set('ec_point_formats', UNCOMPRESSED_POINTS);
+  if (hs.suite.exchange === 'ecdhe' && asked.has('ec_point_formats'))
+    answers.set('ec_point_formats', UNCOMPRESSED_POINTS);
   if (wantsTicket && settings.tickets && asked.has('session_ticket')) answers.set('session_ticket', EMPTY);
   details.npn = previous?.npn;
   const npn = !previous && !hs.records.datagram && details.alpn === undefined && settings.npn;
@@ -88,7 +89,8 @@ function sendCertificateRequest(hs: Handshake): boolean {
 
 function* readClientCertificate(hs: Handshake): Steps<Certificate | undefined> {
   // In SSL 3.0 a client that has none sends a warning instead.
-  const body = hs.version === SSL3 ? yield* hs.readOptional('Certificate', 'Certificate') : yield* hs.read('Certificate');
+  const body =
+    hs.version === SSL3 ? yield* hs.readOptional('Certificate', 'Certificate') : yield* hs.read('Certificate');
   const leaf = acceptChain(hs, body ? decodeCertificate(body, hs.version).entries : []);
   if (leaf) yield* verifyPeer(hs);
   return leaf;
@@ -96,14 +98,24 @@ function* readClientCertificate(hs: Handshake): Steps<Certificate | undefined> {
 
 function* readNextProtocol(hs: Handshake, answers: Extensions): Steps<void> {
   if (!answers.has('next_protocol_negotiation')) return;
-  const [name] = decode(yield* hs.read('NextProtocol'), 'the NextProtocol', (reader) => [reader.vector(1), reader.vector(1)] as const);
+  const [name] = decode(
+    yield* hs.read('NextProtocol'),
+    'the NextProtocol',
+    (reader) => [reader.vector(1), reader.vector(1)] as const,
+  );
   const protocol = name.toString('latin1');
   const advertised = hs.settings.npn ?? [];
   hs.details.npn = { protocol, agreed: advertised.includes(protocol), advertised };
 }
 
 /** From our ServerHello to the client's CertificateVerify. Returns the master secret. */
-function* exchangeKeys(hs: Handshake, hello: ClientHello, choice: Choice12, id: Buffer, answers: Extensions): Steps<Buffer> {
+function* exchangeKeys(
+  hs: Handshake,
+  hello: ClientHello,
+  choice: Choice12,
+  id: Buffer,
+  answers: Extensions,
+): Steps<Buffer> {
   const { credential } = choice;
   const asked = hs.version === SSL3 ? new Extensions() : hello.extensions;
   const staple = credential && (yield* stapleFor(credential, asked));
@@ -113,7 +125,7 @@ function* exchangeKeys(hs: Handshake, hello: ClientHello, choice: Choice12, id: 
   }
   hs.details.credential = credential;
   sendServerHello(hs, id, answers);
-  if (credential) hs.send('Certificate', encodeCertificate({ context: EMPTY, entries: credential.chain }, hs.version));
+  if (credential) hs.send('Certificate', encodeCertificate12(credential.chain));
   if (staple) hs.send('CertificateStatus', encodeOcspStatus(staple));
   const offer = yield* sendServerKeyExchange(hs, choice);
   const requested = sendCertificateRequest(hs);

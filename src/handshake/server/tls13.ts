@@ -26,7 +26,11 @@ import { sendTickets } from './tickets13.js';
 function chooseServerSigner(hs: Handshake, { extensions, servername, signatureSchemes }: ClientHello): Signer {
   const { credentials } = hs.settings;
   if (!signatureSchemes) {
-    throw protocolError('missing_extension', 'MISSING_SIGALGS_EXTENSION', 'the client offered TLS 1.3 without signature_algorithms');
+    throw protocolError(
+      'missing_extension',
+      'MISSING_SIGALGS_EXTENSION',
+      'the client offered TLS 1.3 without signature_algorithms',
+    );
   }
   const signer = chooseSigner(hs, credentials, { ...readWishes(extensions), servername });
   if (signer) return signer;
@@ -58,7 +62,10 @@ function sendServerHello(hs: Handshake, { hello, psk, group, share }: Choice): B
   hs.details.group = group;
   const random = hs.crypto.random(32);
   const { sessionId } = hello;
-  hs.send('ServerHello', encodeServerHello({ legacyVersion: TLS12, random, sessionId, cipherSuite: hs.suite.id, extensions }));
+  hs.send(
+    'ServerHello',
+    encodeServerHello({ legacyVersion: TLS12, random, sessionId, cipherSuite: hs.suite.id, extensions }),
+  );
   hs.noteExtensions('sent', 'ServerHello', extensions);
   hs.end.payChangeCipherSpec();
   return answer?.secret;

@@ -16,7 +16,9 @@ function offers({ supportedVersions, legacyVersion }: ClientHello, version: Vers
 export function chooseVersion(hs: Handshake, hello: ClientHello): Version {
   const { settings, previous } = hs;
   const { datagram } = hs.records;
-  const ours = usableVersions(settings, settings.suites, datagram).filter((each) => !previous || each === previous.version);
+  const ours = usableVersions(settings, settings.suites, datagram).filter(
+    (each) => !previous || each === previous.version,
+  );
   const version = ours.find((each) => offers(hello, each, datagram));
   const [newest] = ours;
   if (version === undefined || newest === undefined) {
@@ -24,7 +26,11 @@ export function chooseVersion(hs: Handshake, hello: ClientHello): Version {
       ? listed(hello.supportedVersions, wireVersionName)
       : `versions up to ${wireVersionName(hello.legacyVersion)}`;
     const allowed = ours.map((each) => versionName(each, datagram)).join(', ') || 'none';
-    throw protocolError('protocol_version', 'UNSUPPORTED_PROTOCOL', `the client offered ${theirs}, and we allow ${allowed}`);
+    throw protocolError(
+      'protocol_version',
+      'UNSUPPORTED_PROTOCOL',
+      `the client offered ${theirs}, and we allow ${allowed}`,
+    );
   }
   hs.agreeOnVersion(version);
   if (version < newest && hello.cipherSuites.includes(FALLBACK_SCSV)) {
