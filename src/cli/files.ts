@@ -3,7 +3,7 @@ import type { Credential } from '../config/settings.js';
 import type { DhParameters, Primitives, PrivateKey } from '../crypto/primitives.js';
 import { defaultPrimitives } from '../crypto/providers.js';
 import { fs, readUserFile } from '../node/read-file.js';
-import { defaultFiles, defaultFolders, trustFromFile, trustFromFolder, trustFromUri } from '../node/trust.js';
+import { defaultTrust, trustFromFile, trustFromFolder, trustFromUri } from '../node/trust.js';
 import { printable } from '../wire/bytes.js';
 import { TlsError } from '../wire/error.js';
 import type { Certificate } from '../x509/certificate.js';
@@ -120,10 +120,7 @@ export function trustFromFlags(flags: TrustFlags, standing: 'instead' | 'beside'
   const named = namedTrust(flags);
   if (named && standing === 'instead') return named;
   const keeps = (part: keyof TrustNames) => flags[part] === undefined && !flags[`no-${part}`];
-  return combineTrust([
-    ...(named ? [named] : []),
-    ...(keeps('CAfile') ? defaultFiles() : []),
-    // OpenSSL's default store is its default folder under another name.
-    ...(keeps('CApath') || keeps('CAstore') ? defaultFolders() : []),
-  ]);
+  // OpenSSL's default store is its default folder under another name.
+  const defaults = defaultTrust({ files: keeps('CAfile'), folders: keeps('CApath') || keeps('CAstore') });
+  return named ? combineTrust([named, defaults]) : defaults;
 }

@@ -126,7 +126,7 @@ function nodeRoots(): TrustStore {
 const firstOnSystem = (paths: string[]) => (IS_WINDOWS ? undefined : paths.find((path) => fs.existsSync(path)));
 
 /** The system's bundle or SSL_CERT_FILE, and NODE_EXTRA_CA_CERTS. */
-export function defaultFiles(): TrustStore[] {
+function defaultFiles(): TrustStore[] {
   const { SSL_CERT_FILE, NODE_EXTRA_CA_CERTS } = process.env;
   const bundle = SSL_CERT_FILE || firstOnSystem(SYSTEM_BUNDLES);
   const stores = [optional(bundle ? () => trustFromFile(bundle) : nodeRoots, SSL_CERT_FILE && 'SSL_CERT_FILE')];
@@ -136,14 +136,26 @@ export function defaultFiles(): TrustStore[] {
   return stores;
 }
 
+/** The system's folder repeats its bundle, so it is asked only for names that are not `known`. */
+function systemFolder(folder: string, known: TrustStore): TrustStore {
+  // Servers' own certificates are kept there too, so only what is hashed counts.
+  const { find, findCrls } = hashedFolder(folder);
+  return { find: (subject) => (known.find(subject).length > 0 ? [] : find(subject)), findCrls };
+}
+
 /** The system's folder, or those of SSL_CERT_DIR. */
-export function defaultFolders(): TrustStore[] {
+function defaultFolders(files: TrustStore): TrustStore[] {
   const { SSL_CERT_DIR } = process.env;
   const folders = SSL_CERT_DIR ? splitFolders(SSL_CERT_DIR) : [firstOnSystem(SYSTEM_FOLDERS) ?? []].flat();
-  // Servers' own certificates are kept in the system's folder too, so there only what is hashed counts.
   return folders.map((folder) =>
-    SYSTEM_FOLDERS.includes(folder) ? hashedFolder(folder) : optional(() => openFolder(folder), 'SSL_CERT_DIR'),
+    SYSTEM_FOLDERS.includes(folder) ? systemFolder(folder, files) : optional(() => openFolder(folder), 'SSL_CERT_DIR'),
   );
+}
+
+/** The parts of the system's store that are wanted. */
+export function defaultTrust(wanted: { readonly files: boolean; readonly folders: boolean }): TrustStore {
+  const files = wanted.files ? combineTrust(defaultFiles()) : NO_TRUST;
+  return wanted.folders ? combineTrust([files, ...defaultFolders(files)]) : files;
 }
 
 let system: { environment: string; store: TrustStore } | undefined;
@@ -153,7 +165,7 @@ export function systemTrust(): TrustStore {
   const { SSL_CERT_FILE, SSL_CERT_DIR, NODE_EXTRA_CA_CERTS } = process.env;
   const environment = [SSL_CERT_FILE, SSL_CERT_DIR, NODE_EXTRA_CA_CERTS].join('\0');
   if (system?.environment !== environment) {
-    system = { environment, store: combineTrust([...defaultFiles(), ...defaultFolders()]) };
+    system = { environment, store: defaultTrust({ files: true, folders: true }) };
   }
   return system.store;
 }

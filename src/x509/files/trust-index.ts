@@ -1,7 +1,9 @@
+import { EMPTY } from '../../wire/bytes.js';
 import { TlsError } from '../../wire/error.js';
 import { Crl } from '../crl.js';
 import type { Name } from '../name.js';
 import { MemoryTrustStore, parseTrustEntry, type TrustEntry, type TrustStore } from '../trust.js';
+import { type Unparsed, indexCleanBundle } from './clean-bundle.js';
 import { naming } from './fault.js';
 import { type Input, type ReadOptions, readItems, toBuffer } from './material.js';
 
@@ -9,8 +11,6 @@ import { type Input, type ReadOptions, readItems, toBuffer } from './material.js
 const MAX_SEARCHES = 64;
 /** A file of no more certificates is parsed at once, so that a malformed one is reported and not passed over. */
 const MAX_EAGER_CERTIFICATES = 16;
-const BEGIN = '-----BEGIN CERTIFICATE-----';
-const END = '-----END CERTIFICATE-----';
 
 /**
  * Matches the bytes of every certificate that mentions `name`, in any string type, case and spacing, and few others.
@@ -29,10 +29,9 @@ function mentionOf(name: Name): RegExp {
 class IndexedTrustStore implements TrustStore {
   readonly #parsed: MemoryTrustStore;
   readonly #searched = new Set<string>();
-  /** The DER of each entry, as Latin-1 text. */
-  #unparsed: readonly string[];
+  #unparsed: readonly Unparsed[];
 
-  constructor(entries: readonly string[], crls: readonly Crl[]) {
+  constructor(entries: readonly Unparsed[], crls: readonly Crl[]) {
     this.#parsed = new MemoryTrustStore([], crls);
     this.#unparsed = entries;
   }
@@ -40,9 +39,9 @@ class IndexedTrustStore implements TrustStore {
   find(subject: Name): readonly TrustEntry[] {
     if (this.#unparsed.length > 0 && !this.#searched.has(subject.key)) {
       const mention = this.#searched.add(subject.key).size > MAX_SEARCHES ? undefined : mentionOf(subject);
-      const rest: string[] = [];
+      const rest: Unparsed[] = [];
       for (const entry of this.#unparsed) {
-        if (mention?.test(entry) === false) rest.push(entry);
+        if (mention?.test(entry.mentions) === false) rest.push(entry);
         else this.#parse(entry);
       }
       this.#unparsed = rest;
@@ -54,7 +53,7 @@ class IndexedTrustStore implements TrustStore {
     return this.#parsed.findCrls(issuer);
   }
 
-  #parse(entry: string): void {
+  #parse(entry: Unparsed): void {
     try {
       this.#parsed.add(parseEntry(entry));
     } catch (error) {
@@ -64,44 +63,36 @@ class IndexedTrustStore implements TrustStore {
   }
 }
 
-const parseEntry = (entry: string) => parseTrustEntry(Buffer.from(entry, 'latin1'));
+const parseEntry = (entry: Unparsed) => parseTrustEntry(entry.der());
 
-/**
- * The certificates of a bundle as tools write it, found with a few native calls each. Undefined if the file has any
- * other block, damage or oddity, all of which the general reader deals with.
- */
-function splitCleanBundle(input: Buffer): string[] | undefined {
-  const text = input.toString('latin1');
-  const entries: string[] = [];
-  const scratch = Buffer.allocUnsafeSlow(Math.min(input.length, 0x10004));
-  if (text.includes('\0')) return undefined;
-  for (let start = text.indexOf('---'); start >= 0; ) {
-    const end = text.indexOf('-', start + BEGIN.length);
-    if ((start > 0 && text[start - 1] !== '\n') || !text.startsWith(BEGIN, start) || !text.startsWith(END, end)) {
-      return undefined;
-    }
-    const length = scratch.write(text.slice(start + BEGIN.length, end), 'base64');
-    const entry = scratch.toString('latin1', 0, length);
-    if (!entry.startsWith('0\x82') || entry.charCodeAt(2) * 256 + entry.charCodeAt(3) + 4 !== length) return undefined;
-    entries.push(entry);
-    start = text.indexOf('---', end + END.length);
-  }
-  return entries.length > 0 ? entries : undefined;
+function storeOf(entries: readonly Unparsed[], crls: readonly Crl[]): TrustStore {
+  if (entries.length > MAX_EAGER_CERTIFICATES) return new IndexedTrustStore(entries, crls);
+  return new MemoryTrustStore(entries.map(parseEntry), crls);
 }
 
-/** The certificates, with their trust settings, and the CRLs of a file in any format. */
-export function readTrust(input: Input, options: ReadOptions): TrustStore {
-  const clean = splitCleanBundle(toBuffer(input));
-  const items = clean ? [] : readItems(input, options, ['certificate', 'crl']);
+function readAnyFormat(input: Input, options: ReadOptions): TrustStore {
+  const items = readItems(input, options, ['certificate', 'crl']);
   return naming(options.source, () => {
-    const entries = clean ?? [];
+    const entries: Unparsed[] = [];
     const crls: Crl[] = [];
     for (const item of items) {
       if (item.kind === 'crl') crls.push(Crl.parse(item.element.bytes));
       if (item.kind !== 'certificate') continue;
-      entries.push(item.element.bytes.toString('latin1') + (item.trustSettings?.bytes.toString('latin1') ?? ''));
+      const der = Buffer.concat([item.element.bytes, item.trustSettings?.bytes ?? EMPTY]);
+      entries.push({ mentions: der.toString('latin1'), der: () => der });
     }
-    if (entries.length > MAX_EAGER_CERTIFICATES) return new IndexedTrustStore(entries, crls);
-    return new MemoryTrustStore(entries.map(parseEntry), crls);
+    return storeOf(entries, crls);
   });
+}
+
+/** The certificates, with their trust settings, and the CRLs of a file in any format. */
+export function readTrust(input: Input, options: ReadOptions): TrustStore {
+  const clean = indexCleanBundle(toBuffer(input));
+  try {
+    if (clean) return storeOf(clean, []);
+  } catch (error) {
+    // The general reader repairs the damage, or says where it is.
+    if (!(error instanceof TlsError)) throw error;
+  }
+  return readAnyFormat(input, options);
 }

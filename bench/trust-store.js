@@ -1,0 +1,43 @@
+// What the system's trust store costs the first connection of a process, beside Node's own start-up.
+import { execFileSync } from 'node:child_process';
+import { X509Certificate } from 'node:crypto';
+import { rootCertificates } from 'node:tls';
+import { buildSync } from 'esbuild';
+import { pki, saved } from '../test/support/pki.js';
+import { alternate, figure, printHeading, printRow, ratio } from './figures.js';
+
+const ROUNDS = 31;
+const SPENT = 'Object.values(process.cpuUsage()).reduce((sum, time) => sum + time) / 1000';
+// By the time that the store is asked, a connection has hashed something and parsed the peer's certificate.
+const LOOK_UP = `
+  import { defaultPrimitives } from './src/crypto/providers.ts';
+  import { systemTrust } from './src/node/trust.ts';
+  import { Certificate } from './src/x509/certificate.ts';
+  const { issuer } = Certificate.parse(Buffer.from(process.argv[2], 'base64'));
+  defaultPrimitives().hash('sha256', issuer.der);
+  for (const _ of [1, 2]) gc({ type: 'minor' }); // What Node's start-up left to collect is not the store's.
+  const before = ${SPENT};
+  const { length } = systemTrust().find(issuer);
+  const after = ${SPENT};
+  if (length > 0 !== (process.argv[3] === 'true')) throw new Error('the store has ' + length + ' of ' + issuer);
+  console.log(after - before);`;
+
+const stdin = { contents: LOOK_UP, resolveDir: '.' };
+const { outputFiles } = buildSync({ stdin, bundle: true, format: 'esm', platform: 'node', write: false });
+const script = saved('look-up.mjs', outputFiles[0].text);
+const base64 = (pem) => pem.replace(/-----[^-]+-----|\s/g, '');
+const common = rootCertificates.find((pem) => new X509Certificate(pem).subject.endsWith('ISRG Root X1'));
+const cases = {
+  'A root that is there': ['--expose-gc', script, base64(common), true],
+  'A root that is not': ['--expose-gc', script, base64(pki.root.pem), false],
+};
+
+// With NODE_EXTRA_CA_CERTS, Node would load its own roots as it starts.
+const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+const measure = (args) => () => Number(execFileSync(process.execPath, args, { env }));
+const bare = ['-e', `const spent = ${SPENT}; console.log(spent)`];
+const [startUp, ...times] = await alternate([bare, ...Object.values(cases)].map(measure), ROUNDS);
+printHeading('First look-up, ms of CPU', "Node's start-up", 'The store', 'share');
+for (const [index, title] of Object.keys(cases).entries()) {
+  printRow(title, figure(startUp), figure(times[index]), ratio(times[index], startUp));
+}
