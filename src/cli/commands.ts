@@ -9,5 +9,6 @@ export interface CommandEntry {
 export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
   policies: { summary: 'List, show and compare security policies', load: () => import('./policies.js') },
   providers: { summary: 'Show which provider serves each algorithm', load: () => import('./providers.js') },
+  verify: { summary: 'Verify certificates against a trust store', load: () => import('./verify.js') },
   version: { summary: 'Print the version of tlsmith', load: () => import('./version.js') },
 };

@@ -93,8 +93,8 @@ export function* verifyPeer(hs: Handshake): Steps<void> {
   const verdict = yield* judgeChain(hs, hs.details.peerChain);
   hs.details.verdict = verdict;
   if (hs.end.listener) noteVerdict(hs, verdict);
-  const [problem] = verdict.problems;
-  if (!problem || !hs.settings.rejectUnauthorized) return;
+  const problem = hs.settings.rejectUnauthorized ? verdict.problems[0] : verdict.fatal;
+  if (!problem) return;
   const { code, message, detail, alert, cause } = problem;
   throw new TlsError('certificate', code, `${message}: ${detail}`, cause === undefined ? { alert } : { alert, cause });
 }

@@ -21,3 +21,8 @@ export function formatSerial(serial: Buffer): string {
   const digits = (value < 0n ? -value : value).toString(16).toUpperCase();
   return (value < 0n ? '-' : '') + (digits.length % 2 ? `0${digits}` : digits);
 }
+
+/** Bytes with colons between them, in rows of `width`. Every row but the first is indented. */
+export function hexRows(bytes: Buffer, width: number, indent: number): string {
+  return upperHex(bytes, ':').replace(new RegExp(`.{${width * 3}}`, 'g'), `$&\n${' '.repeat(indent)}`);
+}

@@ -29,6 +29,8 @@ export interface Verdict {
   readonly problems: readonly Problem[];
   /** OpenSSL's sequence of callbacks: each of `problems`, among the depths that it reports as dealt with. */
   readonly steps: readonly { readonly depth: number; readonly problem?: Problem }[];
+  /** A problem that ends the handshake even though the settings tolerate others. */
+  readonly fatal?: Problem;
   /** The name in the certificate that matched the host. */
   readonly peername?: string | undefined;
   /** How many certificates at the start of `path` did not come from the trust store. */

@@ -36,6 +36,8 @@ export interface TlsaRecord {
 export interface CtLog {
   readonly description: string;
   readonly key: PublicKey;
+  /** Its timestamps from this time on do not count. */
+  readonly retired?: number | undefined;
 }
 
 /** What `verifyChain` checks. A comment that is only a flag means "as that flag of OpenSSL". */

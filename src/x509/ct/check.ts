@@ -51,7 +51,7 @@ function checkOne(
   const algorithm = SCHEMES[sct.scheme];
   const isValid =
     algorithm &&
-    Number.isSafeInteger(sct.timestamp) &&
+    sct.timestamp < (log.retired ?? Number.MAX_SAFE_INTEGER) &&
     !validation.isBefore(sct.timestamp - CLOCK_SKEW) &&
     validation.crypto.verify(log.key, algorithm, signedBytes(sct, entry), sct.signature);
   return { status: isValid ? 'valid' : 'invalid', sct, log };

@@ -27,22 +27,20 @@ function checkEnd(inspection: Inspection): void {
   const { path, top, members, validation } = inspection;
   const { tlsa } = validation;
   if (path.end === 'anchor') return;
-  if (path.end === 'rejected')
-    inspection.report('CERT_REJECTED', top, 'is marked in the store as not for this purpose');
-  else if (path.end === 'too-long')
-    inspection.report('CERT_CHAIN_TOO_LONG', top, 'is as deep as a path may go, and is no anchor');
-  else if (path.end === 'no-tlsa-match' || (tlsa && !tlsa.has(USAGE.pkixTa, USAGE.pkixEe))) {
+  if (path.end === 'rejected') {
+    inspection.report('CERT_REJECTED', top, 'is marked in the trust store as not for this purpose');
+    return;
+  }
+  if (path.end === 'too-long') inspection.report('CERT_CHAIN_TOO_LONG', top, 'is at the greatest depth allowed');
+  if (path.end === 'no-tlsa-match' || (tlsa && !tlsa.has(USAGE.pkixTa, USAGE.pkixEe))) {
     inspection.report('DANE_NO_MATCH', top, 'ends a path that matches no TLSA record');
   } else if (isSelfSigned(top.certificate)) {
     const code = members.length === 1 ? 'DEPTH_ZERO_SELF_SIGNED_CERT' : 'SELF_SIGNED_CERT_IN_CHAIN';
     inspection.report(code, top, 'is self-signed, and is not in the trust store');
   } else {
     const code = top.standing ? 'UNABLE_TO_GET_ISSUER_CERT' : 'UNABLE_TO_GET_ISSUER_CERT_LOCALLY';
-    inspection.report(
-      code,
-      top,
-      `was issued by "${top.certificate.issuer}", which is neither trusted nor in the chain`,
-    );
+    const where = path.end === 'too-long' ? 'would be too deep' : 'is neither in the trust store nor in the chain';
+    inspection.report(code, top, `was issued by "${top.certificate.issuer}", which ${where}`);
   }
 }
 
