@@ -7,7 +7,6 @@ import { pki, saved } from '../test/support/pki.js';
 import { alternate, figure, printHeading, printRow, ratio } from './figures.js';
 
 const ROUNDS = 31;
-const SPENT = 'Object.values(process.cpuUsage()).reduce((sum, time) => sum + time) / 1000';
 // By the time that the store is asked, a connection has hashed something and parsed the peer's certificate.
 const LOOK_UP = `
   import { defaultPrimitives } from './src/crypto/providers.ts';
@@ -16,9 +15,9 @@ const LOOK_UP = `
   const { issuer } = Certificate.parse(Buffer.from(process.argv[2], 'base64'));
   defaultPrimitives().hash('sha256', issuer.der);
   for (const _ of [1, 2]) gc({ type: 'minor' }); // What Node's start-up left to collect is not the store's.
-  const before = ${SPENT};
+  const before = performance.now();
   const { length } = systemTrust().find(issuer);
-  const after = ${SPENT};
+  const after = performance.now();
   if (length > 0 !== (process.argv[3] === 'true')) throw new Error('the store has ' + length + ' of ' + issuer);
   console.log(after - before);`;
 
@@ -34,10 +33,17 @@ const cases = {
 
 // With NODE_EXTRA_CA_CERTS, Node would load its own roots as it starts.
 const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
-const measure = (args) => () => Number(execFileSync(process.execPath, args, { env }));
-const bare = ['-e', `const spent = ${SPENT}; console.log(spent)`];
-const [startUp, ...times] = await alternate([bare, ...Object.values(cases)].map(measure), ROUNDS);
-printHeading('First look-up, ms of CPU', "Node's start-up", 'The store', 'share');
+const node = (args) => execFileSync(process.execPath, args, { env });
+
+function timeStartUp() {
+  const start = performance.now();
+  node(['-e', '0']);
+  return performance.now() - start;
+}
+
+const lookUps = Object.values(cases).map((args) => () => Number(node(args)));
+const [startUp, ...times] = await alternate([timeStartUp, ...lookUps], ROUNDS);
+printHeading('First look-up, ms', '`node -e 0`', 'The store', 'share');
 for (const [index, title] of Object.keys(cases).entries()) {
   printRow(title, figure(startUp), figure(times[index]), ratio(times[index], startUp));
 }

@@ -4,6 +4,10 @@ import { TlsError } from '../src/wire/error.ts';
 export function assertRefusal(error) {
   if (!(error instanceof TlsError)) throw error;
   if (error.category === 'internal') throw error.cause ?? error;
+  for (let { cause } = error; cause; cause = cause.cause) {
+    // Node's own errors have codes, and say what is wrong with an input.
+    if ((cause instanceof TypeError || cause instanceof RangeError) && !cause.code) throw cause;
+  }
 }
 
 /** The result of `read`, or undefined if it refuses its input. */

@@ -1,5 +1,6 @@
 // What the commands load from the files that their flags name. Every failure is one line with the file and the cause.
 import type { Credential } from '../config/settings.js';
+import { isKeyUri } from '../crypto/key-uri.js';
 import type { DhParameters, Primitives, PrivateKey } from '../crypto/primitives.js';
 import { defaultPrimitives } from '../crypto/providers.js';
 import { fs, readUserFile } from '../node/read-file.js';
@@ -52,7 +53,7 @@ export function dhParametersIn(path: string): DhParameters | undefined {
 
 export interface CredentialFiles {
   readonly cert: string;
-  /** A path, or a key that lives elsewhere. By default the key is in `cert`. */
+  /** A path, a `pkcs11:` URI, or a key that lives elsewhere. By default the key is in `cert`. */
   readonly key?: string | PrivateKey | undefined;
   /** Sent as it stands, in place of the other certificates in `cert`. */
   readonly chain?: string | undefined;
@@ -61,10 +62,14 @@ export interface CredentialFiles {
 }
 
 function mismatch({ cert, key = cert }: CredentialFiles, [first, ...others]: readonly Certificate[]): TlsError {
-  const whose = typeof key === 'string' ? `the key in ${printable(key)}` : 'the key';
+  const whose = typeof key === 'string' && !isKeyUri(key) ? `the key in ${printable(key)}` : 'the key';
   const which = others.length > 0 ? 'any certificate' : `the certificate (${first?.subject})`;
   const message = `${whose} does not match ${which} in ${printable(cert)}`;
   return new TlsError('certificate', 'ERR_OSSL_X509_KEY_VALUES_MISMATCH', message);
+}
+
+function openInToken(uri: string, crypto: Primitives, pin = passphraseFrom(undefined, 'the token')): PrivateKey {
+  return crypto.openKey(uri, typeof pin === 'function' ? pin : () => pin);
 }
 
 /** A certificate with its key and its chain, which may all be in one file and in any order. */
@@ -80,7 +85,9 @@ export function loadCredential(files: CredentialFiles, crypto: Primitives): Cred
     'certificate file',
     key === cert ? ['certificate', 'key'] : ['certificate'],
   );
-  if (key !== cert) keys.push(...(typeof key === 'string' ? read(key, 'key file', ['key']).keys : [key]));
+  if (typeof key !== 'string') keys.push(key);
+  else if (isKeyUri(key)) keys.push(openInToken(key, crypto, given));
+  else if (key !== cert) keys.push(...read(key, 'key file', ['key']).keys);
   for (const candidate of keys) {
     const chain = chainOfKey(candidate, certificates);
     if (!chain) continue;

@@ -36,6 +36,13 @@ describe('a credential', () => {
     expect(subjectsOf(files)).toEqual(['CN=localhost', 'CN=Sample CA']);
   });
 
+  it('has a key in a token opened with the password, and never repeats its URI', () => {
+    const openKey = vi.fn(() => ({ spki: pki.other.spki }));
+    const files = { cert: pki.ec.certFile, key: 'pkcs11:object=a', pass: 'pass:1234' };
+    expect(() => loadCredential(files, { ...defaultPrimitives(), openKey })).toThrow(/^the key does not match/);
+    expect(openKey.mock.calls.map(([uri, pin]) => [uri, pin()])).toEqual([['pkcs11:object=a', '1234']]);
+  });
+
   it.each([
     [
       { cert: pki.ec.certFile, key: pki.other.keyFile },
