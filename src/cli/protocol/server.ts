@@ -35,7 +35,7 @@ export function serverSettings({ flags, given }: ProtocolInvocation, crypto: Pri
     sessionIdPrefix: Buffer.from(flags.id_prefix ?? ''),
     ticketCount: flags.num_tickets,
     resumeEphemeral: !flags.no_resume_ephemeral,
-    maxEarlyData: flags.max_early_data ?? (flags.early_data && DEFAULT_EARLY_DATA),
+    maxEarlyData: flags.max_early_data ?? (flags.early_data ? DEFAULT_EARLY_DATA : undefined),
     receiveMaxEarlyData: flags.recv_max_early_data,
     antiReplay: lastOf(given, 'anti_replay', 'no_anti_replay') !== 'no_anti_replay',
   };

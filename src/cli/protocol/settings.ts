@@ -9,9 +9,11 @@ import { versionChoices } from './versions.js';
 
 export { isDatagram } from './versions.js';
 
-export type ProtocolFlags = FlagValues<
-  typeof PROTOCOL_FLAGS | typeof CLIENT_PROTOCOL_FLAGS | typeof SERVER_PROTOCOL_FLAGS
->;
+/** -early_data is a toggle of the server, and names a file in the client. */
+export type ProtocolFlags = Omit<
+  FlagValues<typeof PROTOCOL_FLAGS | typeof CLIENT_PROTOCOL_FLAGS | typeof SERVER_PROTOCOL_FLAGS>,
+  'early_data'
+> & { readonly early_data?: true | string };
 
 export interface ProtocolInvocation {
   readonly flags: ProtocolFlags;

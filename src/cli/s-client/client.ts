@@ -1,5 +1,5 @@
 import { Deadline } from '../../dial/deadline.js';
-import { messageOf } from '../../wire/error.js';
+import { messageOf, TlsError } from '../../wire/error.js';
 import { timeoutFrom } from '../connection-flags.js';
 import type { Channel } from '../talk/channel.js';
 import { errnoOf, explain } from '../talk/failure.js';
@@ -84,8 +84,8 @@ class Client {
     log('DONE');
     await channel.hangUp(ending === 'end of input');
     // OpenSSL is no longer listening by now, so scripts count on success. It is still worth knowing.
-    const late = channel.socket.errored;
-    if (late && 'category' in late && late.category === 'alert') await this.#explain(late, channel);
+    const late: unknown = channel.socket.errored;
+    if (late instanceof TlsError && late.category === 'alert') await this.#explain(late, channel);
     return 0;
   }
 
