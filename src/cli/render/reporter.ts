@@ -30,6 +30,12 @@ export class Reporter {
     return new View(this.#stage, socket, ++this.#connections);
   }
 
+  /** For a failure that came before there was a socket to watch. */
+  failed(error: unknown): void {
+    const { json } = this.#stage;
+    if (json) new json.JsonLines(++this.#connections).failed(error);
+  }
+
   get counts(): Statistics {
     return this.#stage.statistics;
   }

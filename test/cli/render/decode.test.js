@@ -5,10 +5,8 @@ import { unknownSuites } from '../../../src/cli/render/offers.js';
 import { messageText } from '../../../src/cli/render/trace/decode.js';
 import { MESSAGE_DECODERS } from '../../../src/cli/render/trace/decode-messages.js';
 import { EXTENSIONS } from '../../../src/wire/extensions.js';
-import { encodeCertificate } from '../../../src/wire/messages.js';
 import { MESSAGE } from '../../../src/wire/protocol.js';
 import { suiteByName } from '../../../src/wire/suites.js';
-import { TLS13 } from '../../../src/wire/versions.js';
 import { Writer } from '../../../src/wire/writer.js';
 import { DEFAULT_NAME_FORMAT } from '../../../src/x509/name-format.js';
 import { pki } from '../../support/pki.js';
@@ -114,7 +112,7 @@ describe('-trace', () => {
 
   it('unpacks a compressed certificate, but not a huge one', () => {
     const packed = (plain) => new Writer().u16(1).u8(0).u16(1).vector(3, deflateSync(plain)).finish();
-    const message = encodeCertificate({ context: hex(''), entries: [{ der: pki.inter.der }] }, TLS13);
+    const message = new Writer().u8(0).vector(3, (list) => list.vector(3, pki.inter.der).u16(0)).finish();
     expect(flat(trace('CompressedCertificate', packed(message)))).toContain(
       'Digital Signature, Certificate Sign, CRL Sign',
     );
