@@ -56,7 +56,8 @@ class Client {
       const errno = errnoOf(error);
       if (errno !== undefined) log(`${channel ? 'write' : 'connect'}:errno=${errno}`);
       channel?.socket.destroy();
-      channel?.view.report();
+      if (channel) channel.view.report();
+      else this.#setup.reporter.failed(error);
       await this.#explain(error, channel);
       return undefined;
     }

@@ -112,7 +112,10 @@ describe('-trace', () => {
 
   it('unpacks a compressed certificate, but not a huge one', () => {
     const packed = (plain) => new Writer().u16(1).u8(0).u16(1).vector(3, deflateSync(plain)).finish();
-    const message = new Writer().u8(0).vector(3, (list) => list.vector(3, pki.inter.der).u16(0)).finish();
+    const message = new Writer()
+      .u8(0)
+      .vector(3, (list) => list.vector(3, pki.inter.der).u16(0))
+      .finish();
     expect(flat(trace('CompressedCertificate', packed(message)))).toContain(
       'Digital Signature, Certificate Sign, CRL Sign',
     );
