@@ -54,7 +54,8 @@ export interface SessionKeeper {
   remove(id: Buffer): void;
   /**
    * True only the first time that anyone claims `token`, which is not secret. The record must reach from `issuedAt`
-   * to `expiresAt`: a keeper that is full, unreachable or younger than the ticket answers false.
+   * to `expiresAt`: a keeper that is full, unreachable or younger than the ticket answers false. An external key has
+   * no `issuedAt`.
    */
-  claim(token: Buffer, issuedAt: number, expiresAt: number): Eventual<boolean>;
+  claim(token: Buffer, issuedAt: number | undefined, expiresAt: number): Eventual<boolean>;
 }

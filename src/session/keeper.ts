@@ -101,7 +101,7 @@ export class Keeper implements SessionKeeper {
     this.#store.delete(sessionKey(id));
   }
 
-  claim(token: Buffer, issuedAt: number, expiresAt: number): Eventual<boolean> {
+  claim(token: Buffer, issuedAt: number | undefined, expiresAt: number): Eventual<boolean> {
     return this.#replays.claim(token, issuedAt, expiresAt);
   }
 }

@@ -33,12 +33,15 @@ export class ReplayRecord {
     return after(this.#store.add(SINCE, since, SINCE_TTL), () => undefined);
   }
 
-  claim(token: Buffer, issuedAt: number, expiresAt: number): Eventual<boolean> {
+  claim(token: Buffer, issuedAt: number | undefined, expiresAt: number): Eventual<boolean> {
     const ttl = expiresAt - this.#now();
     if (!(ttl > 0)) return false;
     const key = `early-data:${this.#crypto.hash('sha256', token).toString('hex', 0, 16)}`;
     // In this order, a loss between the two steps is a refusal too.
-    return after(this.#store.add(key, USED, ttl), (isFirst) => isFirst && this.#reachesBackTo(issuedAt));
+    return after(
+      this.#store.add(key, USED, ttl),
+      (isFirst) => isFirst && (issuedAt === undefined || this.#reachesBackTo(issuedAt)),
+    );
   }
 
   #reachesBackTo(time: number): Eventual<boolean> {

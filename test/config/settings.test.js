@@ -5,7 +5,7 @@ import { createSettings, deriveSettings } from '../../src/config/create-settings
 import { defaultPrimitives } from '../../src/crypto/providers.js';
 import { groupByName } from '../../src/wire/groups.js';
 import { SSL3, TLS10, TLS11, TLS12, TLS13 } from '../../src/wire/versions.js';
-import { credentialOf } from '../support/credentials.js';
+import { credential } from '../support/pair.js';
 import { pki } from '../support/pki.js';
 
 const crypto = defaultPrimitives();
@@ -117,7 +117,7 @@ describe('a mistake fails when the settings are built', () => {
   );
 
   it("in a key that is not the certificate's", () => {
-    const mismatch = () => credentialOf({ chainPem: pki.ec.chainPem, keyPem: pki.other.keyPem });
+    const mismatch = () => credential({ chainPem: pki.ec.chainPem, keyPem: pki.other.keyPem });
     expect(mismatch).toThrow(failure('ERR_OSSL_X509_KEY_VALUES_MISMATCH', 'localhost'));
   });
 
@@ -126,12 +126,12 @@ describe('a mistake fails when the settings are built', () => {
     ['ec', { policy: 'rfc9151' }, 'ERR_TLS_CERTIFICATE_NOT_ALLOWED', 'ecdsa_p256'],
     ['p384', { sigalgs: 'ECDSA+SHA256', minVersion: TLS13 }, 'ERR_TLS_NO_USABLE_CERTIFICATE', 'ecdsa_p384'],
   ])('in a certificate that cannot be used: %s with %o', (leaf, choices, code, message) => {
-    expect(() => build(choices, { credentials: [credentialOf(pki[leaf])] })).toThrow(failure(code, message));
+    expect(() => build(choices, { credentials: [credential(pki[leaf])] })).toThrow(failure(code, message));
   });
 
   it('in a server whose suites need another kind of certificate', () => {
     const serve = (cipher) => () =>
-      assertServable(build({ cipher, maxVersion: TLS12 }, { credentials: [credentialOf(pki.ec)] }));
+      assertServable(build({ cipher, maxVersion: TLS12 }, { credentials: [credential(pki.ec)] }));
     expect(serve('aRSA')).toThrow(failure('ERR_TLS_NO_USABLE_CERTIFICATE', 'cipher suites'));
     expect(serve('aECDSA')).not.toThrow();
   });

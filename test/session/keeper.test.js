@@ -136,6 +136,11 @@ describe('early data', () => {
     expect(keeper.claim(Buffer.of(3), START + 1, LATER)).toBe(true);
   });
 
+  it('is claimed once with an external key, which has no age', () => {
+    const keeper = makeKeeper();
+    expect([1, 2].map(() => keeper.claim(TOKEN, undefined, LATER))).toEqual([true, false]);
+  });
+
   it('is not allowed by a server that shares the ticket keys and no store', () => {
     const ticketKeys = randomBytes(48);
     const keepers = [makeKeeper({ ticketKeys }), makeKeeper({ ticketKeys })];

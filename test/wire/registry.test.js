@@ -1,6 +1,13 @@
 import { expect, it } from 'vitest';
 import { OTHER_SUITES } from '../../src/wire/other-suites.js';
-import { extensionName, groupName, opensslSuiteName, REGISTERED_SUITES, schemeName, suiteName } from '../../src/wire/registry.js';
+import {
+  extensionName,
+  groupName,
+  opensslSuiteName,
+  REGISTERED_SUITES,
+  schemeName,
+  suiteName,
+} from '../../src/wire/registry.js';
 import { SUITES } from '../../src/wire/suites.js';
 
 it.each([

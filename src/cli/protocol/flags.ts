@@ -14,6 +14,8 @@ import {
 
 const MAX_FRAGMENT = 16384;
 const MAX_UINT32 = 2 ** 32 - 1;
+const FOR_SERVERS = 'It is for servers';
+const FOR_CLIENTS = 'It is for clients';
 const FRAGMENT_RANGE = { min: 512, max: MAX_FRAGMENT };
 
 /** A bound for streams and one for datagrams. Each may be given by a use of the flag of its own. */
@@ -65,22 +67,14 @@ export const PROTOCOL_FLAGS = group('Protocol', {
   ciphersuites: text('LIST', 'The cipher suites of TLS 1.3, between colons'),
   groups: text('LIST', 'The key exchange groups, between colons; * before one sends a key share for it'),
   curves: text('LIST', 'The same as -groups'),
-  named_curve: text('NAME', 'The one group of a server, or "auto"'),
   sigalgs: text('LIST', 'The signature algorithms, such as ECDSA+SHA256:rsa_pss_rsae_sha256'),
   client_sigalgs: text('LIST', 'The signature algorithms for client certificates'),
-  serverpref: toggle("Have a server choose by its own order, not the client's"),
-  prioritize_chacha: toggle('With -serverpref, choose ChaCha20 for a client that puts it first'),
   strict: toggle('Send a certificate only if the peer says that it can verify its whole chain'),
 
   no_ticket: toggle('Use no session tickets; in TLS 1.3 a server keeps the sessions itself'),
   allow_no_dhe_kex: toggle('Allow TLS 1.3 resumption with no fresh key exchange'),
-  prefer_no_dhe_kex: toggle('With -allow_no_dhe_kex, have a server prefer that'),
-  client_renegotiation: toggle('Have a server accept a renegotiation that the client starts'),
   no_renegotiation: toggle('Refuse all renegotiation'),
   legacy_renegotiation: toggle('Renegotiate even with a peer that lacks secure renegotiation (unsafe)'),
-  legacy_server_connect: toggle('Connect to a server that lacks secure renegotiation'),
-  no_legacy_server_connect: toggle('Do not connect to such a server, which is the default'),
-  no_resumption_on_reneg: toggle('Make every renegotiation a full handshake'),
 
   no_etm: toggle('Do not use encrypt-then-MAC'),
   no_ems: toggle('Do not use the extended master secret'),
@@ -101,13 +95,27 @@ export const PROTOCOL_FLAGS = group('Protocol', {
 });
 
 export const CLIENT_PROTOCOL_FLAGS = group('Client protocol', {
+  legacy_server_connect: toggle('Connect to a server that lacks secure renegotiation'),
+  no_legacy_server_connect: toggle('Do not connect to such a server, which is the default'),
   fallback_scsv: toggle('Say that this is a retry with a lower version (RFC 7507)'),
   maxfraglen: integer('SIZE', 'Ask for records of at most 512, 1024, 2048 or 4096 bytes'),
   enable_pha: toggle('Offer post-handshake authentication in TLS 1.3'),
   grease: toggle('Offer reserved values that the server must ignore (RFC 8701)'),
+  serverpref: inert(FOR_SERVERS),
+  prioritize_chacha: inert(FOR_SERVERS),
+  named_curve: { ...text('NAME', FOR_SERVERS), kind: 'inert' },
+  prefer_no_dhe_kex: inert(FOR_SERVERS),
+  client_renegotiation: inert(FOR_SERVERS),
+  no_resumption_on_reneg: inert(FOR_SERVERS),
 });
 
 export const SERVER_PROTOCOL_FLAGS = group('Server protocol and sessions', {
+  serverpref: toggle("Choose by our own order, not the client's"),
+  prioritize_chacha: toggle('With -serverpref, choose ChaCha20 for a client that puts it first'),
+  named_curve: text('NAME', 'The one group to use, or "auto"'),
+  prefer_no_dhe_kex: toggle('With -allow_no_dhe_kex, prefer resumption with no key exchange'),
+  client_renegotiation: toggle('Accept a renegotiation that the client starts'),
+  no_resumption_on_reneg: toggle('Make every renegotiation a full handshake'),
   dhparam: text('FILE', 'The parameters for DHE suites; by default those in the certificate file, or an ffdhe group'),
   no_dhe: toggle('Choose no DHE suite'),
   cert_comp: toggle('Compress the certificates for clients that can read them so'),
@@ -123,6 +131,8 @@ export const SERVER_PROTOCOL_FLAGS = group('Server protocol and sessions', {
     max: MAX_UINT32,
   }),
   recv_max_early_data: integer('BYTES', 'The most early data to read or skip; 16384 by default', { max: MAX_UINT32 }),
-  anti_replay: toggle('Accept the same early data only once, which is the default'),
+  anti_replay: toggle('Accept the early data of a ticket only once, which is the default'),
   no_anti_replay: toggle('Accept early data that is replayed'),
+  legacy_server_connect: inert(FOR_CLIENTS),
+  no_legacy_server_connect: inert(FOR_CLIENTS),
 });

@@ -123,7 +123,7 @@ function* isFresh(hs: Handshake, offer: PskOffer, { identity, resumable }: Chose
   if (!antiReplay) return true;
   const token = hs.crypto.hash('sha256', session ? identity : hs.clientRandom);
   const expiresAt = session ? expiryOf(session) : now + sessionLifetime * 1000;
-  return (yield* waitFor('replay check', sessions?.claim(token, session?.createdAt ?? now, expiresAt))) === true;
+  return (yield* waitFor('replay check', sessions?.claim(token, session?.createdAt, expiresAt))) === true;
 }
 
 /** How many bytes of early data to take; 0 refuses it (section 4.2.10). */

@@ -1,0 +1,124 @@
+// Other implementations behind one interface. Each allows all that it can, so that our side decides what is agreed.
+//   serve({ leaves, clientAuth, psk, args })  an echo server: resolves to its process, which has a `port`
+//   call(port, { leaf, psk, args })           a client on its standard streams, which verifies the server
+import { execFileSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { SUITES, suiteById, suiteByName } from '../../src/wire/suites.js';
+import { identity, openssl, startServer } from '../support/commands.js';
+import { absent, freePort, missing, start } from '../support/peers.js';
+import { pki, saved } from '../support/pki.js';
+
+export const PSK = { identity: 'device', key: '000102030405060708090a0b0c0d0e0f101112131415161718191a1b1c1d1e1f' };
+
+const TLS13_SUITES = SUITES.filter(({ exchange }) => exchange === 'any').map(({ name }) => name);
+const EVERY_CIPHER = 'ALL:eNULL:@SECLEVEL=0';
+const CLASSIC_GROUPS = ['x25519', 'secp256r1', 'x448', 'secp384r1', 'secp521r1'];
+export const FFDHE_GROUPS = ['ffdhe2048', 'ffdhe3072', 'ffdhe4096', 'ffdhe6144', 'ffdhe8192'];
+export const HYBRID_GROUPS = ['X25519MLKEM768', 'SecP256r1MLKEM768', 'SecP384r1MLKEM1024'];
+
+const output = (program, ...args) => execFileSync(program, args, { encoding: 'utf8' });
+const known = (suites) => suites.filter((suite) => suite !== undefined);
+
+const OPENSSL_OPTIONS = ['-cipher', EVERY_CIPHER, '-ciphersuites', TLS13_SUITES.join(':'), '-min_protocol', 'TLSv1'];
+const opensslPsk = (psk) => (psk ? ['-psk', PSK.key, '-psk_identity', PSK.identity] : []);
+
+export const OPENSSL = {
+  name: 'OpenSSL',
+  isMissing: () => missing('openssl'),
+  groups: CLASSIC_GROUPS,
+  suites: () =>
+    known(
+      output('openssl', 'ciphers', ...OPENSSL_OPTIONS.slice(2, 4), EVERY_CIPHER)
+        .trim()
+        .split(':')
+        .map(suiteByName),
+    ),
+  serverArgs: ({ leaves: [first, second] = [pki.ec], clientAuth, psk, args = [] } = {}) => [
+    ...OPENSSL_OPTIONS,
+    ...identity(first),
+    ...(second ? identity(second, 'd') : []),
+    ...(clientAuth ? ['-Verify', 3, '-verify_return_error', '-CAfile', pki.root.certFile] : []),
+    ...opensslPsk(psk),
+    ...args,
+  ],
+  // It sends each line back reversed, which for the tests' line is an echo.
+  serve: (options) => startServer(openssl, [...OPENSSL.serverArgs(options), '-rev']),
+  call: (port, { leaf, psk, args = [] } = {}) =>
+    openssl([
+      ...['s_client', '-connect', `127.0.0.1:${port}`, '-quiet', '-CAfile', pki.root.certFile, '-verify_return_error'],
+      ...OPENSSL_OPTIONS,
+      ...(leaf ? identity(leaf) : []),
+      ...opensslPsk(psk),
+      ...args,
+    ]),
+};
+
+const PRIORITY = [
+  'NORMAL:+VERS-TLS-ALL:+3DES-CBC:+NULL:+CAMELLIA-128-CBC:+CAMELLIA-256-CBC:+AES-128-CCM-8:+AES-256-CCM-8',
+  '+SHA256:+SHA384:+MD5:+DHE-DSS:+ANON-DH:+ANON-ECDH:+PSK:+DHE-PSK:+ECDHE-PSK:+RSA-PSK',
+  '+SIGN-DSA-SHA1:+SIGN-DSA-SHA256',
+].join(':');
+const gnutlsIdentity = (leaf) => ['--x509certfile', leaf.chainFile, '--x509keyfile', leaf.keyFile];
+
+export const GNUTLS = {
+  name: 'GnuTLS',
+  isMissing: () => missing('gnutls-cli', 'gnutls-serv'),
+  groups: [...CLASSIC_GROUPS, ...FFDHE_GROUPS],
+  suites() {
+    const rows = output('gnutls-cli', '--list', '--priority', PRIORITY).matchAll(/0x(..), 0x(..)/g);
+    return known([...rows].map(([, high, low]) => suiteById(Number.parseInt(high + low, 16))));
+  },
+  async serve({ leaves = [pki.ec], clientAuth, psk, priority = '', args = [] } = {}) {
+    const port = await freePort();
+    const server = start('gnutls-serv', [
+      ...['--echo', '--port', port, '--priority', PRIORITY + priority, ...leaves.flatMap(gnutlsIdentity)],
+      ...(clientAuth ? ['-r', '--verify-client-cert', '--x509cafile', pki.root.certFile] : ['-a']),
+      ...(psk ? ['--pskpasswd', saved('psk.txt', `${PSK.identity}:${PSK.key}\n`)] : []),
+      ...args,
+    ]);
+    await server.shows(/IPv4.*done/);
+    return Object.assign(server, { port });
+  },
+  call: (port, { leaf, psk, priority = '', args = [] } = {}) =>
+    start('gnutls-cli', [
+      ...['127.0.0.1', '--port', port, '--priority', PRIORITY + priority, '--x509cafile', pki.root.certFile],
+      ...(leaf ? gnutlsIdentity(leaf) : []),
+      ...(psk ? ['--pskusername', PSK.identity, '--pskkey', PSK.key] : []),
+      ...args,
+    ]),
+};
+
+function nodePeer(name, program, groups, isMissing) {
+  const script = fileURLToPath(new URL('node-peer.js', import.meta.url));
+  const launch = ({ psk, leaves, ...options }) => {
+    const identities = { key: leaves.map((leaf) => leaf.keyPem), cert: leaves.map((leaf) => leaf.chainPem) };
+    const common = {
+      ca: pki.root.pem,
+      ciphers: [...TLS13_SUITES, EVERY_CIPHER].join(':'),
+      ecdhCurve: groups.join(':'),
+    };
+    const all = { ...common, ...identities, minVersion: 'TLSv1', psk: psk ? PSK : undefined, ...options };
+    return start(program, [script, JSON.stringify(all)]);
+  };
+  return {
+    name,
+    isMissing,
+    groups,
+    async serve({ leaves = [pki.ec], clientAuth, psk, options } = {}) {
+      const server = launch({ leaves, psk, requestCert: clientAuth, dhparam: 'auto', ...options });
+      return Object.assign(server, { port: Number((await server.shows(/port (\d+)\n/))[1]) });
+    },
+    call: (port, { leaf, psk, verify = true } = {}) =>
+      launch({ host: '127.0.0.1', port, leaves: leaf ? [leaf] : [], psk, rejectUnauthorized: verify }),
+  };
+}
+
+export const NODE = nodePeer('node:tls', process.execPath, ['X25519', 'P-256', 'X448', 'P-384', 'P-521'], () => false);
+
+const newest =
+  process.env.TLSMITH_NEWEST_NODE ?? (Number.parseInt(process.versions.node, 10) >= 24 && process.execPath);
+
+/** Its OpenSSL has the hybrid groups, and suites that a system's may lack. */
+export const NEWEST_NODE = nodePeer('the newest node:tls', newest, [...NODE.groups, ...HYBRID_GROUPS], () =>
+  absent('Node 24 or later (give its path in TLSMITH_NEWEST_NODE)', newest),
+);
