@@ -14,6 +14,8 @@ import type { ConnectionOptions, Sink } from './types.js';
 /** A longer write is sealed in parts, between which the key may be updated. */
 const WRITE_SLICE = 1 << 20;
 const MIN_SEND_FRAGMENT = 512;
+/** A timer may fire a little before the clock says that it should, in milliseconds. */
+const TIMER_SLACK = 15;
 
 function invalidState(text: string): TlsError {
   return usageError('ERR_TLS_INVALID_STATE', text);
@@ -241,7 +243,8 @@ export class Connection {
   /** DTLS: sends the last flight again if its deadline has come. */
   timeout(): void {
     const { records, now } = this.#protocol;
-    if (!(records instanceof DatagramRecords) || records.deadline === undefined || now() < records.deadline) return;
+    if (!(records instanceof DatagramRecords) || records.deadline === undefined) return;
+    if (now() + TIMER_SLACK < records.deadline) return;
     this.#pump.guard(() => records.retransmit());
     this.#pump.run();
   }

@@ -2,12 +2,18 @@
 import type { Credential } from '../config/settings.js';
 import { detach } from '../wire/bytes.js';
 import { Extensions } from '../wire/extensions.js';
-import { decodeCertificate, encodeCertificate13, encodeOcspStatus, readOcspStatus } from '../wire/messages.js';
+import {
+  decodeCertificate,
+  encodeCertificate13,
+  encodeOcspStatus,
+  readOcspStatus,
+  readSctList,
+} from '../wire/messages.js';
 import { MESSAGE } from '../wire/protocol.js';
 import { TLS13 } from '../wire/versions.js';
 import { chooseCompression, compressCertificate, decompressCertificate } from './compression.js';
 import { type Handshake, illegal } from './handshake.js';
-import { acceptChain, readSctList, verifyPeer } from './peer-chain.js';
+import { acceptChain, verifyPeer } from './peer-chain.js';
 import { readCertificateVerify, type Signer, sendCertificateVerify } from './signatures.js';
 import { type Steps, waitFor } from './steps.js';
 

@@ -1,9 +1,7 @@
 /** Reading and judging the peer's certificates. */
 import type { Session } from '../config/session.js';
-import { detach } from '../wire/bytes.js';
 import { messageOf, protocolError, TlsError } from '../wire/error.js';
 import type { CertificateEntry } from '../wire/messages.js';
-import { decode } from '../wire/reader.js';
 import { TLS13 } from '../wire/versions.js';
 import { Certificate } from '../x509/certificate.js';
 import type { KeyUsage } from '../x509/extensions.js';
@@ -53,12 +51,6 @@ export function checkSamePeer({ previous, details, end }: Handshake): void {
   const [now] = details.peerChain;
   if (!before || (now ? before.equals(now) : end.isServer)) return;
   throw illegal('PEER_CERT_CHANGED', `the ${end.peer} changed its certificate in the middle of the connection`);
-}
-
-/** A SignedCertificateTimestampList (RFC 6962, section 3.3), checked for form. */
-export function readSctList(data: Buffer): Buffer {
-  decode(data, 'the list of signed certificate timestamps', (reader) => reader.list(2, (item) => item.vector(2, 1), 1));
-  return detach(data);
 }
 
 export function* judgeChain(hs: Handshake, chain: readonly Certificate[], session?: Session): Steps<Verdict> {

@@ -93,7 +93,7 @@ export function decodeSslv2Hello(raw: Buffer): ClientHello {
     reader.take(idLength);
     return {
       legacyVersion,
-      random: Buffer.concat([Buffer.alloc(32), reader.take(challengeLength)]).subarray(-32),
+      random: Buffer.concat([Buffer.alloc(32), reader.take(challengeLength).subarray(0, 32)]).subarray(-32),
       sessionId: EMPTY,
       cookie: undefined,
       cipherSuites: specs.filter((spec) => spec <= 0xffff),

@@ -1,5 +1,5 @@
 /** The bodies of the handshake messages other than ClientHello. Decoders check form only. */
-import { EMPTY } from './bytes.js';
+import { detach, EMPTY } from './bytes.js';
 import { Extensions } from './extensions.js';
 import { decode, type Reader } from './reader.js';
 import type { KeyType } from './schemes.js';
@@ -84,6 +84,12 @@ export function readOcspStatus(reader: Reader): Buffer {
 
 export function encodeOcspStatus(response: Buffer): Buffer {
   return new Writer().u8(1).vector(3, response).finish();
+}
+
+/** A SignedCertificateTimestampList (RFC 6962, section 3.3), checked for form. */
+export function readSctList(data: Buffer): Buffer {
+  decode(data, 'the list of signed certificate timestamps', (reader) => reader.list(2, (item) => item.vector(2, 1), 1));
+  return detach(data);
 }
 
 export function readAuthorities(reader: Reader, min = 0): Buffer[] {

@@ -52,12 +52,7 @@ function signalsBySuite(hs: Handshake, offer: Offer): boolean {
 
 /** In the order of the hello. pre_shared_key and padding depend on all the others, and follow them. */
 const ROWS: readonly Row[] = [
-  [
-    'renegotiation_info',
-    'old',
-    (hs, offer) =>
-      !signalsBySuite(hs, offer) && hs.previous?.secureRenegotiation !== false && encodeRenegotiationInfo(hs),
-  ],
+  ['renegotiation_info', 'old', (hs, offer) => !signalsBySuite(hs, offer) && encodeRenegotiationInfo(hs)],
   ['server_name', 'all', (_, { servername }) => servername !== undefined && encodeServerName(servername)],
   [
     'max_fragment_length',

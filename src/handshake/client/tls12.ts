@@ -10,6 +10,7 @@ import {
   decodeTicket12,
   encodeCertificate12,
   readOcspStatus,
+  readSctList,
   type ServerHello,
 } from '../../wire/messages.js';
 import { decode } from '../../wire/reader.js';
@@ -22,7 +23,7 @@ import { checkPointFormats } from '../extension-values.js';
 import { type Handshake, illegal } from '../handshake.js';
 import type { CertificateRequest } from '../hooks.js';
 import { KeyChange, type Keys12, masterSecret } from '../keys/keys12.js';
-import { acceptChain, checkSamePeer, readSctList, verifyPeer } from '../peer-chain.js';
+import { acceptChain, checkSamePeer, verifyPeer } from '../peer-chain.js';
 import { checkRenegotiationInfo } from '../renegotiation-info.js';
 import { MAX_SESSION_AGE, makeSession, type Resumable, resume } from '../resumption.js';
 import { type Signer, sendCertificateVerify } from '../signatures.js';

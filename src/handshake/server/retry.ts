@@ -130,6 +130,9 @@ export function* settleHello(hs: Handshake, first: ClientHello): Steps<Choice> {
     if (!group && !statelessRetry) return choice;
     const state = { suite: choice.suite, group, helloHash: hs.crypto.hash(choice.suite.hash, first.raw) };
     hello = yield* askAgain(hs, first, state);
+    if (choice.psk && !hello.extensions.has('pre_shared_key')) {
+      throw illegal('INCONSISTENT_CLIENT_HELLO', 'the second ClientHello dropped the pre-shared key that we chose');
+    }
     if (!statelessRetry) return yield* chooseAgain(hs, hello, state);
   }
   hs.end.owesChangeCipherSpec = false;

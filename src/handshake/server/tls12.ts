@@ -1,6 +1,5 @@
 /** A server of TLS 1.2 or older, from the ClientHello on: RFC 5246, section 7.3. */
-import type { Session } from '../../config/session.js';
-import { detach, EMPTY } from '../../wire/bytes.js';
+import { EMPTY } from '../../wire/bytes.js';
 import type { ClientHello } from '../../wire/client-hello.js';
 import { protocolError } from '../../wire/error.js';
 import { Extensions } from '../../wire/extensions.js';
@@ -157,13 +156,12 @@ function* negotiateAnew(hs: Handshake, hello: ClientHello): Steps<Keys12> {
 
 function* resumeSession(hs: Handshake, hello: ClientHello, { session, renew }: Resumed): Steps<Keys12> {
   const answers = yield* answerHello(hs, hello, renew);
-  const current: Session = { ...session, id: detach(hello.sessionId) };
   sendServerHello(hs, hello.sessionId, answers);
-  if (answers.has('session_ticket')) yield* sendTicket12(hs, current);
+  if (answers.has('session_ticket')) yield* sendTicket12(hs, session);
   const change = new KeyChange(hs, session.secret);
   change.send();
   yield* change.read(readNextProtocol(hs, answers));
-  hs.details.session = current;
+  hs.details.session = session;
   return change.complete();
 }
 

@@ -73,8 +73,7 @@ function sendServerHello(hs: Handshake, { hello, psk, group, share }: Choice): B
 
 export function* finishAsServer13(hs: Handshake, first: ClientHello): Steps<Keys13> {
   const { records, details, end } = hs;
-  // A client shows with a session ID that it is in the middlebox mode, and then we must be too (appendix D.4).
-  end.owesChangeCipherSpec = first.sessionId.length > 0 && hs.settings.middleboxCompatibility;
+  end.owesChangeCipherSpec = hs.settings.middleboxCompatibility;
   const choice = yield* settleHello(hs, first);
   const { hello, psk } = choice;
   details.suite = choice.suite;
