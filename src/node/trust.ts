@@ -116,19 +116,26 @@ export function trustFromUri(uri: string): TrustStore {
   return fs.existsSync(path) && fs.statSync(path).isDirectory() ? openFolder(path) : trustFromFile(path);
 }
 
+/** In PEM. */
+export function bundledRoots(): readonly string[] {
+  return process.getBuiltinModule('node:tls').rootCertificates;
+}
+
 /** For systems that keep their roots in no file. */
 function nodeRoots(): TrustStore {
-  const roots = process.getBuiltinModule('node:tls').rootCertificates.join('\n');
+  const roots = bundledRoots().join('\n');
   return readTrust(roots, { source: "Node's root certificates", crypto: defaultPrimitives() });
 }
 
 /** On Windows these paths would name folders that any user can make. */
 const firstOnSystem = (paths: string[]) => (IS_WINDOWS ? undefined : paths.find((path) => fs.existsSync(path)));
 
+export const systemBundle = (): string | undefined => process.env.SSL_CERT_FILE || firstOnSystem(SYSTEM_BUNDLES);
+
 /** The system's bundle or SSL_CERT_FILE, and NODE_EXTRA_CA_CERTS. */
 function defaultFiles(): TrustStore[] {
   const { SSL_CERT_FILE, NODE_EXTRA_CA_CERTS } = process.env;
-  const bundle = SSL_CERT_FILE || firstOnSystem(SYSTEM_BUNDLES);
+  const bundle = systemBundle();
   const stores = [optional(bundle ? () => trustFromFile(bundle) : nodeRoots, SSL_CERT_FILE && 'SSL_CERT_FILE')];
   if (NODE_EXTRA_CA_CERTS && NODE_EXTRA_CA_CERTS !== bundle) {
     stores.push(optional(() => trustFromFile(NODE_EXTRA_CA_CERTS), 'NODE_EXTRA_CA_CERTS'));

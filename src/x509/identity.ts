@@ -33,6 +33,12 @@ function matchesWildcard(pattern: string, host: string, rules: HostRules): boole
   return label.startsWith(before) && label.endsWith(after);
 }
 
+/** `host` is as `asciiDomain` gives it. */
+export function matchesName(name: string, host: string, rules: HostRules): boolean {
+  const pattern = asciiLower(name);
+  return pattern === host || (pattern.includes('*') && matchesWildcard(pattern, host, rules));
+}
+
 /** The common names that stand in for DNS names, which they do only in a certificate that has none. */
 export function fallbackNames(certificate: Certificate, rules: HostRules): string[] {
   const { altNames, invalid } = certificate.profile;
@@ -60,9 +66,8 @@ export function matchHost(certificate: Certificate, host: string, rules: HostRul
   const anyBelow = rules.hostPatterns && wanted.startsWith('.');
   if (!HOST_NAME.test(anyBelow ? wanted.slice(1) : wanted)) return undefined;
   return hostNamesOf(certificate, rules).find((name) => {
-    const pattern = asciiLower(name);
-    if (anyBelow) return HOST_NAME.test(pattern) && pattern.endsWith(wanted);
-    return pattern === wanted || (pattern.includes('*') && matchesWildcard(pattern, wanted, rules));
+    if (anyBelow) return HOST_NAME.test(name) && asciiLower(name).endsWith(wanted);
+    return matchesName(name, wanted, rules);
   });
 }
 

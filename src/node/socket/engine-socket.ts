@@ -1,5 +1,5 @@
 import type { EventEmitter } from 'node:events';
-import { Socket, type SocketConstructorOpts } from 'node:net';
+import type { SocketConstructorOpts } from 'node:net';
 import type { Duplex } from 'node:stream';
 import type { Session } from '../../config/session.js';
 import type { Connection } from '../../connection/connection.js';
@@ -10,6 +10,11 @@ import type { Callback } from './outbox.js';
 import type { Plan } from './plan.js';
 import { Pump } from './pump.js';
 
+interface Write {
+  readonly chunk: Buffer | string;
+  readonly encoding: BufferEncoding;
+}
+
 function toBuffer(chunk: Buffer | string, encoding: BufferEncoding): Buffer {
   return typeof chunk === 'string' ? Buffer.from(chunk, encoding) : chunk;
 }
@@ -18,6 +23,7 @@ function onNewListener(this: EngineSocket, name: string | symbol): void {
   if ((name === 'keylog' || name === 'tlsEvent') && this.pump.started) observe(this, name);
 }
 
+/** A socket over the engine's own options. The commands use it as it is, and TLSSocket adds the API of node:tls. */
 export class EngineSocket extends NetFacade {
   readonly encrypted = true;
   /** Whether the transport ended without the peer's close_notify, so that what was read may be incomplete. */
@@ -31,18 +37,29 @@ export class EngineSocket extends NetFacade {
   constructor(transport: Duplex, plan: Plan) {
     const { allowHalfOpen = transport.allowHalfOpen, highWaterMark } = plan.stream;
     super({ allowHalfOpen, highWaterMark } as SocketConstructorOpts);
-    this.#pump = new Pump(this, transport ?? new Socket(), plan);
+    this.#pump = new Pump(this, transport, plan);
     this.on('newListener', onNewListener);
   }
 
   static {
-    for (const name of ['bytesRead', 'bytesWritten'] as const) {
-      Object.defineProperty(EngineSocket.prototype, name, {
+    Object.defineProperties(EngineSocket.prototype, {
+      bytesRead: {
         get(this: EngineSocket) {
-          return this.#pump[name];
+          return this.#pump.bytesRead;
         },
-      });
-    }
+      },
+      bytesWritten: {
+        get(this: EngineSocket) {
+          const sizes = this.queuedWrites.map(({ chunk, encoding }) => Buffer.byteLength(chunk, encoding));
+          return sizes.reduce((sum, size) => sum + size, this.#pump.bytesWritten);
+        },
+      },
+    });
+  }
+
+  /** @internal The writes that wait behind the one in progress. */
+  get queuedWrites(): readonly Write[] {
+    return Reflect.get(this, 'writableBuffer') as Write[];
   }
 
   /** @internal */
@@ -75,6 +92,13 @@ export class EngineSocket extends NetFacade {
     return this.#pump.wireBytesWritten;
   }
 
+  /**
+   * Exchanges close_notify and resolves to the transport, with whatever the peer sent after its own still to be read.
+   * What came before stays readable here, and must be read if there is more than `highWaterMark` of it.
+   *
+   * @example
+   * const plain = await secure.pop();
+   */
   pop(): Promise<Duplex> {
     return this.#pump.pop();
   }
@@ -121,7 +145,7 @@ export class EngineSocket extends NetFacade {
   }
 
   /** @internal */
-  override _writev(writes: { chunk: Buffer | string; encoding: BufferEncoding }[], callback: Callback): void {
+  override _writev(writes: Write[], callback: Callback): void {
     const chunks = writes.map(({ chunk, encoding }) => toBuffer(chunk, encoding));
     this.#pump.write(chunks, callback);
   }

@@ -92,7 +92,9 @@ export abstract class NetFacade extends Socket {
     const transport = this.#net();
     if (!transport) throw usageError('ERR_TLS_INVALID_STATE', 'only a TLS socket over a net.Socket can connect');
     if (typeof values.at(-1) === 'function') this.once('connect', values.pop() as () => void);
-    Reflect.apply(transport.connect, transport, values);
+    // A client such as pg connects whatever stream it is given, even one that has been through STARTTLS.
+    if (transport.pending || transport.destroyed) Reflect.apply(transport.connect, transport, values);
+    else process.nextTick(() => this.emit('connect'));
     return this;
   }
 

@@ -19,16 +19,18 @@ function warn(error: unknown): void {
   process.emitWarning(`a subscriber to TLS events failed: ${messageOf(error)}`, { code: 'TLSMITH_SUBSCRIBER' });
 }
 
-/** Like `emit`, except that a listener that fails stops neither the others nor the connection. */
-function notify(emitter: EventEmitter | undefined, name: string, ...values: unknown[]): void {
-  for (const listener of emitter?.rawListeners(name) ?? []) {
-    try {
-      const result: unknown = listener.apply(emitter, values);
-      if (isPromise(result)) result.then(undefined, warn);
-    } catch (error) {
-      warn(error);
-    }
+/** A subscriber that fails stops neither the others nor the connection. */
+export function tell(subscriber: unknown, self: unknown, ...values: unknown[]): void {
+  try {
+    const result: unknown = typeof subscriber === 'function' && subscriber.apply(self, values);
+    if (isPromise(result)) result.then(undefined, warn);
+  } catch (error) {
+    warn(error);
   }
+}
+
+function notify(emitter: EventEmitter | undefined, name: string, ...values: unknown[]): void {
+  for (const listener of emitter?.rawListeners(name) ?? []) tell(listener, emitter, ...values);
 }
 
 export function keylogLine({ label, clientRandom, secret }: SecretEvent): Buffer {

@@ -15,10 +15,9 @@ export interface StreamOptions {
   readonly blinding?: { readonly min: number; readonly max: number } | undefined;
   /** After answering the peer's close_notify, keep the transport for a while in case `pop` is called. */
   readonly awaitPop?: boolean | undefined;
+  /** Whether `destroy()` with no error sends close_notify, if all that was written has gone before it. */
+  readonly notifyOnDestroy?: boolean | undefined;
 }
-
-/** What `setServername` and `setSession` may still change before a handshake starts. */
-export type LateOptions = Partial<Pick<ConnectionOptions, 'servername' | 'session'>>;
 
 /** A socket's checked options. One plan may serve many sockets. */
 export abstract class Plan {
@@ -26,7 +25,7 @@ export abstract class Plan {
   abstract readonly stream: StreamOptions;
 
   /** Called once for a socket, when its engine is first needed. */
-  abstract connection(socket: EngineSocket, late: LateOptions | undefined): ConnectionOptions;
+  abstract connection(socket: EngineSocket): ConnectionOptions;
 
   /** The error that a socket reports for a failure of its engine. */
   explain(error: TlsError, _socket: EngineSocket): Error {

@@ -8,7 +8,7 @@ import type { Direction } from '../../wire/events.js';
 import { Link, type LinkOwner } from './link.js';
 import { observe } from './observe.js';
 import { type Callback, Outbox } from './outbox.js';
-import type { LateOptions, Plan } from './plan.js';
+import type { Plan } from './plan.js';
 import type { EngineSocket } from './engine-socket.js';
 import { endAsTruncated } from './truncation.js';
 import { rethrow } from './uncaught.js';
@@ -27,7 +27,6 @@ export class Pump implements Sink, LinkOwner {
   readonly plan: Plan;
   /** Undefined once the transport has been given back. */
   link: Link | undefined;
-  late: LateOptions | undefined;
   tap: ((direction: Direction, bytes: Buffer) => void) | undefined;
   started = false;
   secure = false;
@@ -60,8 +59,12 @@ export class Pump implements Sink, LinkOwner {
   }
 
   get engine(): Connection {
-    this.#engine ??= new Connection(this.plan.connection(this.#socket, this.late), this);
+    this.#engine ??= new Connection(this.plan.connection(this.#socket), this);
     return this.#engine;
+  }
+
+  get hasEngine(): boolean {
+    return this.#engine !== undefined;
   }
 
   start(): void {
@@ -176,6 +179,7 @@ export class Pump implements Sink, LinkOwner {
     const [outbox, final] = [this.#outbox, this.#final];
     this.#outbox = this.#final = this.#early = undefined;
     clearTimeout(this.#timer);
+    if (!error && !outbox?.length && this.#owesCloseNotify()) this.engine.close();
     this.#engine?.destroy();
     if (this.link) this.link.close(this.#alertDelay, done);
     else process.nextTick(done);
@@ -184,6 +188,11 @@ export class Pump implements Sink, LinkOwner {
     this.#pop?.reject(reason);
     outbox?.callback(reason);
     final?.(reason);
+  }
+
+  #owesCloseNotify(): boolean {
+    if (!this.plan.stream.notifyOnDestroy || this.#sentClose || this.#engine?.state !== 'established') return false;
+    return this.link?.stream.writable === true && !this.#engineHoldsWrite && this.#socket.queuedWrites.length === 0;
   }
 
   // What the transport reports.
@@ -251,7 +260,7 @@ export class Pump implements Sink, LinkOwner {
 
   send(bytes: Buffer): void {
     const { link } = this;
-    if (!link || this.#socket.destroyed) return;
+    if (!link) return;
     this.wireBytesWritten += bytes.length;
     this.tap?.('sent', bytes);
     if (this.plan.stream.blinding) {
@@ -300,7 +309,9 @@ export class Pump implements Sink, LinkOwner {
     if (rest.length > 0 && !this.link?.stream.readableEnded) this.link?.putBack(rest);
     else this.link?.setPaused(false);
     this.#socket.push(null);
-    this.#socket.read(0);
+    // Whoever awaits `push` must have had a turn to listen for 'end'.
+    if (this.plan.stream.awaitPop) setImmediate(() => this.#socket.read(0));
+    else this.#socket.read(0);
     this.#advance();
   }
 

@@ -1,11 +1,12 @@
 import { TlsError } from '../../wire/error.js';
+import { ignore } from './link.js';
 import type { EngineSocket } from './engine-socket.js';
 
 const CUT = 'the peer closed the connection without close_notify, so its data may be incomplete';
 
-/** `pipe` gives its destination an 'error' listener that handles nothing, along with one for 'unpipe'. */
+/** Neither a server's own 'error' listener counts, nor that which `pipe` adds along with one for 'unpipe'. */
 function handlesErrors(socket: EngineSocket): boolean {
-  return socket.listenerCount('error') > socket.listenerCount('unpipe');
+  return socket.listeners('error').filter((listener) => listener !== ignore).length > socket.listenerCount('unpipe');
 }
 
 /** RFC 9112, section 9.8: a response that its own framing shows to be whole stands without close_notify. */

@@ -1,0 +1,84 @@
+import { Socket, type TcpSocketConnectOpts } from 'node:net';
+import type { Duplex } from 'node:stream';
+import type { ClientOptions } from './options/role.js';
+import { ClientRole } from './role/client.js';
+import { ignore } from './socket/link.js';
+import { hostOf, RolePlan, type SingleSocketOptions, type TLSSocketOptions } from './socket/options.js';
+import { checkTransport, planFor, TLSSocket } from './socket/tls-socket.js';
+
+export interface ConnectionOptions
+  extends ClientOptions,
+    SingleSocketOptions,
+    Partial<Omit<TcpSocketConnectOpts, 'host' | 'port' | 'onread'>> {
+  port?: number | string | undefined;
+  /** A Unix socket or a named pipe, in place of `host` and `port`. */
+  path?: string | undefined;
+  /** A stream to speak TLS on, in place of a new connection. */
+  socket?: Duplex | undefined;
+  /** Milliseconds of silence before 'timeout'. */
+  timeout?: number | undefined;
+}
+
+function isPath(value: unknown): value is string {
+  return typeof value === 'string' && !(Number(value) >= 0);
+}
+
+/** An object after the port, host or path wins over them, as in node:tls. */
+function readArguments(values: readonly unknown[]): ConnectionOptions {
+  const [first, second] = values;
+  const options = values.slice(0, 3).filter((value) => typeof value === 'object' && value !== null);
+  if (first === options[0] && options.length === 1) return first as ConnectionOptions;
+  const host = typeof second === 'string' ? { host: second } : {};
+  return Object.assign(first === options[0] ? {} : isPath(first) ? { path: first } : { port: first, ...host }, ...options);
+}
+
+function newTransport(options: ConnectionOptions): Socket {
+  const { noDelay, keepAlive, keepAliveInitialDelay } = options;
+  const passedOn = { noDelay, keepAlive, keepAliveInitialDelay, blockList: Reflect.get(options, 'blockList') };
+  return new Socket({ allowHalfOpen: false, ...passedOn });
+}
+
+/**
+ * Connects to a server, and verifies its chain and its name.
+ *
+ * @example
+ * const socket = connect({ host: 'example.com', port: 443, servername: 'example.com' }, () => socket.write(request));
+ */
+export function connect(options: ConnectionOptions, onSecure?: () => void): TLSSocket;
+export function connect(portOrPath: number | string, options?: ConnectionOptions, onSecure?: () => void): TLSSocket;
+export function connect(portOrPath: number | string, onSecure: () => void): TLSSocket;
+export function connect(port: number, host: string, options?: ConnectionOptions, onSecure?: () => void): TLSSocket;
+export function connect(port: number, host: string, onSecure: () => void): TLSSocket;
+export function connect(...values: unknown[]): TLSSocket {
+  const options = readArguments(values);
+  const given = options.socket ? checkTransport(options.socket, 'socket') : undefined;
+  const plan = new RolePlan(new ClientRole(options, given && hostOf(given)), options);
+  const transport = given ?? newTransport(options);
+  const { signal, onread } = options;
+  const socket = new TLSSocket(transport, { signal, onread }, plan);
+  const onSecure = values.at(-1);
+  if (typeof onSecure === 'function') socket.once('secureConnect', onSecure as () => void);
+  if (options.timeout) socket.setTimeout(options.timeout);
+  if (!given && !socket.destroyed) socket.connect(options as TcpSocketConnectOpts);
+  return socket;
+}
+
+/**
+ * Starts TLS on any Duplex, in either role, and resolves after the handshake. A failure destroys the stream.
+ *
+ * @example
+ * const secure = await push(socket, { isServer: true, secureContext });
+ * const plain = await secure.pop();
+ */
+export async function push(duplex: Duplex, options: TLSSocketOptions = {}): Promise<TLSSocket> {
+  const transport = checkTransport(duplex, 'duplex');
+  const plan = planFor(transport, options, true);
+  const socket = new TLSSocket(transport, options, plan);
+  // The bytes that finish the handshake may also break the connection, before the caller can listen for errors.
+  socket.on('error', ignore);
+  await socket.nextHandshake();
+  if (socket.errored) throw socket.errored;
+  // As with a server of node:tls, no client can bring down a program that handles no errors.
+  if (!plan.isServer) setImmediate(() => socket.off('error', ignore));
+  return socket;
+}

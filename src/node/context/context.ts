@@ -1,0 +1,145 @@
+import { assertServable } from '../../config/checks.js';
+import { deriveSettings } from '../../config/create-settings.js';
+import type { Settings } from '../../config/settings.js';
+import { Keeper } from '../../session/keeper.js';
+import { usageError } from '../../wire/error.js';
+import { checkObject, isGiven } from '../options/check.js';
+import type { SecureContextOptions } from '../options/context.js';
+import { moduleDefaults } from '../options/defaults.js';
+import { fingerprint } from '../options/fingerprint.js';
+import { defaultTrust } from './default-trust.js';
+import { CONTEXT_OPTIONS, mergeRecipes, type Recipe, readRecipe, settingsOf, states } from './recipe.js';
+
+const MAX_REMEMBERED = 64;
+
+/** Adds to a map that forgets its oldest entry when it is full. */
+export function remember<Key, Value>(map: Map<Key, Value>, key: Key, value: Value, limit = MAX_REMEMBERED): Value {
+  map.delete(key);
+  map.set(key, value);
+  if (map.size > limit) map.delete(map.keys().next().value as Key);
+  return value;
+}
+
+/** What differs between the clients of one context. */
+export interface ClientTerms {
+  /** The name to verify, unless a function of the user's does that. */
+  readonly host: string | undefined;
+  readonly rejectUnauthorized: boolean;
+  readonly selectsCertificate: boolean;
+}
+
+/** Checked options that never change, for any number of connections. `createSecureContext` makes one. */
+export class SecureContext {
+  readonly #recipe: Recipe;
+  readonly #settings: Settings;
+  readonly #merged = new WeakMap<SecureContext, SecureContext>();
+  readonly #asServer = new WeakMap<Keeper, Settings>();
+  readonly #asClient = new Map<string, Settings>();
+  #keeper: Keeper | undefined;
+
+  /** @internal */
+  constructor(recipe: Recipe) {
+    if (!Array.isArray(recipe?.layers)) throw usageError('ERR_ILLEGAL_CONSTRUCTOR', 'use createSecureContext()');
+    this.#recipe = recipe;
+    this.#settings = settingsOf(recipe);
+    Object.freeze(this);
+  }
+
+  /** @internal */
+  get recipe(): Recipe {
+    return this.#recipe;
+  }
+
+  /** @internal */
+  get settings(): Settings {
+    return this.#settings;
+  }
+
+  /** @internal */
+  get keeper(): Keeper {
+    this.#keeper ??= new Keeper({ crypto: this.#recipe.crypto, ...this.#recipe.keeping });
+    return this.#keeper;
+  }
+
+  /** @internal See `mergeRecipes`. */
+  over(loose: SecureContext): SecureContext {
+    const merged = this.#merged.get(loose) ?? new SecureContext(mergeRecipes(this.#recipe, loose.#recipe));
+    this.#merged.set(loose, merged);
+    return merged;
+  }
+
+  /** @internal */
+  asServer(sessions: Keeper): Settings {
+    const known = this.#asServer.get(sessions);
+    if (known) return known;
+    assertServable(this.#settings);
+    const asks = this.#settings.clientAuth !== 'none';
+    const settings = deriveSettings(this.#settings, { sessions, ...(asks && { authorities: this.authorities() }) });
+    this.#asServer.set(sessions, settings);
+    return settings;
+  }
+
+  /** @internal The names that a server sends when it asks for a certificate. */
+  authorities(): readonly Buffer[] {
+    return states(this.#recipe, 'authorities') ? this.#settings.authorities : (this.#recipe.anchorNames?.() ?? []);
+  }
+
+  /** @internal */
+  asClient({ host, rejectUnauthorized, selectsCertificate }: ClientTerms): Settings {
+    const key = `${Number(rejectUnauthorized)}${Number(selectsCertificate)}${host ?? ''}`;
+    const known = this.#asClient.get(key);
+    if (known) return known;
+    const base = this.#settings;
+    const canAnswer = selectsCertificate || base.credentials.length > 0;
+    const settings = deriveSettings(base, {
+      rejectUnauthorized,
+      postHandshakeAuth: states(this.#recipe, 'postHandshakeAuth') ? base.postHandshakeAuth : canAnswer,
+      verify: { hosts: base.verify.hosts ?? (host === undefined ? undefined : [host]) },
+    });
+    return remember(this.#asClient, key, settings);
+  }
+}
+
+/**
+ * Reads and checks certificates, keys, trust and algorithms once. A mistake in them throws here.
+ *
+ * @example
+ * const context = createSecureContext({ key, cert, policy: 'default_tls13' });
+ */
+export function createSecureContext(options?: SecureContextOptions): SecureContext {
+  return new SecureContext(readRecipe(options ? checkObject(options, 'options') : {}));
+}
+
+/** Held weakly, so that no key outlives the connections that use it. */
+const recent = new Map<string, WeakRef<SecureContext>>();
+
+/** The same for options that make the same context. */
+export function contextKey(options: object, names = CONTEXT_OPTIONS): string {
+  const { DEFAULT_CIPHERS, DEFAULT_ECDH_CURVE, DEFAULT_MIN_VERSION, DEFAULT_MAX_VERSION } = moduleDefaults;
+  const { CLIENT_RENEG_LIMIT, CLIENT_RENEG_WINDOW } = moduleDefaults;
+  const versions = `${DEFAULT_MIN_VERSION} ${DEFAULT_MAX_VERSION} ${CLIENT_RENEG_LIMIT} ${CLIENT_RENEG_WINDOW}`;
+  return fingerprint(options, names, versions, DEFAULT_CIPHERS, DEFAULT_ECDH_CURVE, defaultTrust());
+}
+
+/** Programs pass the same `ca` or `key` to every connection, and should not pay for reading it each time. */
+export function sharedContext(options: SecureContextOptions): SecureContext {
+  if (isGiven(options.caPath)) return createSecureContext(options); // the folder may have changed
+  const key = contextKey(options);
+  let context = recent.get(key)?.deref();
+  if (!context) {
+    context = createSecureContext(options);
+    remember(recent, key, new WeakRef(context));
+  }
+  return context;
+}
+
+export function checkContext(value: unknown, name: string): SecureContext {
+  if (value instanceof SecureContext) return value;
+  throw usageError('ERR_TLS_INVALID_CONTEXT', `${name} must be a SecureContext made by tlsmith's createSecureContext`);
+}
+
+/** For the places that take either. A context of node:tls would pass for options that say nothing. */
+export function contextOrOptions(value: unknown, name: string): SecureContext {
+  const isOptions = typeof value === 'object' && value !== null && !(value instanceof SecureContext);
+  return isOptions && !('context' in value) ? sharedContext(value) : checkContext(value, name);
+}

@@ -1,0 +1,104 @@
+import type { OnReadOpts, Socket } from 'node:net';
+import type { ConnectionOptions } from '../../connection/types.js';
+import { TlsError } from '../../wire/error.js';
+import type { Listener } from '../../wire/events.js';
+import { checkBoolean, checkFunction, fields, integer, optional, wrongValue } from '../options/check.js';
+import type { ClientOptions, ServerOptions } from '../options/role.js';
+import type { ClientRole } from '../role/client.js';
+import { explainFailure } from '../role/failures.js';
+import type { ServerRole } from '../role/server.js';
+import { Plan, type StreamOptions } from './plan.js';
+import type { TLSSocket } from './tls-socket.js';
+
+const HANDSHAKE_TIMEOUT_MS = 120_000;
+/** The bounds that s2n-tls uses. */
+const BLINDING_MS = { min: 10_000, max: 30_000 };
+
+/** What a socket does apart from the protocol, in either role. */
+export interface SocketOptions {
+  allowHalfOpen?: boolean | undefined;
+  highWaterMark?: number | undefined;
+  /** Milliseconds; 120,000 by default. */
+  handshakeTimeout?: number | undefined;
+  /** Take a cut without close_notify as an ordinary end, for protocols that frame their own messages. */
+  allowTruncation?: boolean | undefined;
+  /** Wait a random time between a decryption error and its alert: 10 to 30 seconds, or these bounds in milliseconds. */
+  blinding?: boolean | { min: number; max: number } | undefined;
+  /** Subscribes to 'tlsEvent' from the start. */
+  onEvent?: Listener | undefined;
+  /** Writes each message and alert to standard error. */
+  enableTrace?: boolean | undefined;
+}
+
+/** What only the maker of one socket can say. */
+export interface SingleSocketOptions extends SocketOptions {
+  signal?: AbortSignal | undefined;
+  onread?: OnReadOpts | undefined;
+}
+
+export type TLSSocketOptions = SingleSocketOptions &
+  (
+    | (ClientOptions & { isServer?: false | undefined })
+    | (ServerOptions<TLSSocket> & {
+        isServer: true;
+        /** Its 'OCSPRequest', 'newSession' and 'resumeSession' listeners serve this socket. */
+        server?: TLSSocket['server'];
+      })
+  );
+
+function checkBlinding(value: unknown, name: string): StreamOptions['blinding'] {
+  if (typeof value === 'boolean') return value ? BLINDING_MS : undefined;
+  const { min = 0, max = BLINDING_MS.max } = fields({ min: integer(0), max: integer(1) })(value, name);
+  if (min > max) throw wrongValue(name, 'has a min above its max');
+  return { min, max };
+}
+
+/** A role with the options of its sockets. */
+export class RolePlan extends Plan {
+  readonly role: ClientRole | ServerRole<TLSSocket>;
+  readonly stream: StreamOptions;
+  readonly onEvent: Listener | undefined;
+  readonly trace: boolean;
+
+  constructor(role: RolePlan['role'], options: SocketOptions, awaitPop = false) {
+    super();
+    optional(checkFunction, options.onEvent, 'onEvent');
+    this.role = role;
+    this.onEvent = options.onEvent;
+    this.trace = optional(checkBoolean, options.enableTrace, 'enableTrace') ?? false;
+    this.stream = {
+      allowHalfOpen: options.allowHalfOpen ?? undefined,
+      highWaterMark: options.highWaterMark ?? undefined,
+      handshakeTimeout: integer(1)(options.handshakeTimeout || HANDSHAKE_TIMEOUT_MS, 'handshakeTimeout'),
+      allowTruncation: optional(checkBoolean, options.allowTruncation, 'allowTruncation'),
+      blinding: optional(checkBlinding, options.blinding, 'blinding'),
+      awaitPop,
+      notifyOnDestroy: true,
+    };
+  }
+
+  get isServer(): boolean {
+    return this.role.isServer;
+  }
+
+  connection(socket: TLSSocket): ConnectionOptions {
+    if (!this.role.isServer) return this.role.connection();
+    const options = this.role.connection(socket);
+    socket.serverHooks = options.hooks;
+    return options;
+  }
+
+  override explain(error: TlsError, socket: TLSSocket): Error {
+    if (error.category !== 'closed' || socket.pump.secure) return explainFailure(error, socket.engine);
+    // Programs look for these words of node:tls.
+    const usual = this.isServer
+      ? 'socket hang up'
+      : 'Client network socket disconnected before secure TLS connection was established';
+    return new TlsError('closed', 'ECONNRESET', `${usual}: ${error.message}`);
+  }
+}
+
+/** The name that a socket was asked to connect to. */
+export function hostOf(transport: object): string | undefined {
+  return (transport as Socket & { _host?: string | null })._host ?? undefined;
+}
