@@ -3,6 +3,7 @@ import { callable } from './node/acceptor.js';
 import { connect, push } from './node/connect.js';
 import { createSecureContext, SecureContext } from './node/context/context.js';
 import { getCACertificates, setDefaultCACertificates } from './node/context/default-trust.js';
+import { lazyList } from './node/lazy-list.js';
 import { parseClientHello } from './node/hello/parse.js';
 import { moduleDefaults } from './node/options/defaults.js';
 import { checkServerIdentity } from './node/role/identity.js';
@@ -41,7 +42,7 @@ export function getCiphers(): string[] {
 }
 
 /** The roots that come with Node, in PEM. The default anchors are the system's: see `getCACertificates`. */
-export const rootCertificates: readonly string[] = bundledRoots();
+export const rootCertificates: readonly string[] = lazyList(bundledRoots);
 
 export const { DEFAULT_CIPHERS, DEFAULT_ECDH_CURVE, DEFAULT_MIN_VERSION, DEFAULT_MAX_VERSION } = moduleDefaults;
 export const { CLIENT_RENEG_LIMIT, CLIENT_RENEG_WINDOW } = moduleDefaults;

@@ -180,6 +180,11 @@ export class Connection {
     this.#later(() => protocol.beginRenegotiation(settings));
   }
 
+  /** From now on an attempt of the peer's to renegotiate ends the connection, whatever the settings say. */
+  forbidRenegotiation(): void {
+    this.#protocol.forbidsRenegotiation = true;
+  }
+
   /** A TLS 1.3 server asks for the client's certificate, which then shows in `details`. `settings` replace those in use. */
   requestCertificate(settings?: Settings): Promise<void> {
     const protocol = this.#protocol;

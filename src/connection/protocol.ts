@@ -33,6 +33,7 @@ export class Protocol extends Endpoint {
   /** From the start of a handshake, or our HelloRequest, to its end. */
   negotiating = false;
   sentClose = false;
+  forbidsRenegotiation = false;
   /** Hears how a request for the client's certificate ended. */
   onCertificate: ((error?: TlsError) => void) | undefined;
   #owesKeyUpdate = false;
@@ -116,6 +117,10 @@ export class Protocol extends Endpoint {
 
   /** Whether the peer may renegotiate now. If not, it is told so. */
   #admitRenegotiation(): boolean {
+    if (this.forbidsRenegotiation) {
+      const text = `the ${this.peer} tried to renegotiate, which has been disabled`;
+      throw new TlsError('protocol', 'ERR_TLS_RENEGOTIATION_DISABLED', text, { alert: 'handshake_failure' });
+    }
     const rule = this.settings.peerRenegotiation;
     if (!rule || !this.mayRenegotiate) {
       // SSL 3.0 has no way to decline and go on.

@@ -5,7 +5,7 @@ import type { TlsEvent } from '../wire/events.js';
 import { checkFunction, checkObject, optional, wrongType } from './options/check.js';
 import type { ClientOptions, ServerOptions } from './options/role.js';
 import { ClientRole } from './role/client.js';
-import { anonymousServer, explainFailure } from './role/failures.js';
+import { explainFailure } from './role/failures.js';
 import { type Inspected, Inspector, standingOf } from './role/inspector.js';
 import { ServerRole } from './role/server.js';
 import type { ServerHooks } from './role/server-hooks.js';
@@ -84,9 +84,7 @@ export class Engine extends Inspector {
       data: (bytes, early) => handlers.data(bytes, early),
       established: () => {
         Object.assign(this, standingOf(this.#connection, this.#serverHooks !== undefined));
-        const refusal = this.#serverHooks ? undefined : anonymousServer(this, this.#connection.settings);
-        if (refusal) this.destroy(refusal);
-        else handlers.established?.();
+        handlers.established?.();
       },
       end: (rest) => handlers.end?.(rest),
       error: (error) => handlers.error(explainFailure(error, this.#connection)),

@@ -59,10 +59,3 @@ export function explainFailure(error: TlsError, { details, settings }: { details
   if (error.code !== 'ERR_SSL_DH_KEY_TOO_SMALL') return error;
   return new TlsError(error.category, 'ERR_TLS_DH_PARAM_SIZE', error.message, { alert: error.alert });
 }
-
-/** A suite with no certificate has nothing for the engine to refuse, and must not get around `rejectUnauthorized`. */
-export function anonymousServer({ authorized }: { authorized: boolean }, settings: Settings): TlsError | undefined {
-  if (authorized || !settings.rejectUnauthorized) return undefined;
-  const message = 'the server showed no certificate: an anonymous suite needs rejectUnauthorized: false';
-  return new TlsError('certificate', 'UNABLE_TO_GET_ISSUER_CERT', message);
-}

@@ -35,7 +35,7 @@ export interface Standing {
   alpnProtocol: string | false | null;
 }
 
-export function standingOf({ details, settings }: Pick<Connection, 'details' | 'settings'>, isServer: boolean): Standing {
+export function standingOf({ details, settings }: Connection, isServer: boolean): Standing {
   const { verdict, pskIdentity, servername = false, alpn: alpnProtocol = false } = details;
   const asked = !isServer || settings.clientAuth !== 'none' || verdict !== undefined;
   const withoutCertificate = asked && pskIdentity === undefined ? 'UNABLE_TO_GET_ISSUER_CERT' : null;

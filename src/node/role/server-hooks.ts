@@ -32,7 +32,7 @@ export class ServerHooks<Owner extends HookOwner> implements Hooks {
   readonly #role: ServerRole<Owner>;
   readonly #owner: Owner;
   #keeper: Keeper;
-  #stage: 'new' | 'choosing' | 'chosen' = 'new';
+  #chosen = false;
 
   constructor(role: ServerRole<Owner>, owner: Owner) {
     this.#role = role;
@@ -49,17 +49,14 @@ export class ServerHooks<Owner extends HookOwner> implements Hooks {
     }
   }
 
-  /** The first hello decides for the whole connection. */
-  clientHello(hello: ClientHello): Eventual<Settings | undefined> {
-    if (this.#stage !== 'new') return undefined;
-    this.#stage = 'choosing';
+  clientHello(hello: ClientHello): Eventual<Settings> {
     this.offeredSchemes = hello.signatureSchemes;
     return after(this.#chooseContext(hello), () => after(this.#chooseProtocol(hello), () => this.#conclude()));
   }
 
   /** Puts `context` over the one in use, as `SNICallback` and `setKeyCert` do. */
   refine(context: SecureContext): void {
-    if (this.#stage === 'chosen') throw usageError('ERR_TLS_INVALID_STATE', 'the certificate has already been chosen');
+    if (this.#chosen) throw usageError('ERR_TLS_INVALID_STATE', 'the certificate has already been chosen');
     this.#use(context.over(this.context), context);
   }
 
@@ -112,7 +109,7 @@ export class ServerHooks<Owner extends HookOwner> implements Hooks {
   }
 
   #conclude(): Settings {
-    this.#stage = 'chosen';
+    this.#chosen = true;
     const settings = this.context.asServer(this.#keeper);
     const { verifyPeer } = this.#role.functions;
     const verify = verifyHook(this.context.recipe, { verifyPeer, rejectUnauthorized: settings.rejectUnauthorized });

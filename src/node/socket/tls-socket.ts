@@ -12,7 +12,6 @@ import { clientAuthOf } from '../context/protocol.js';
 import { checkFunction, checkObject, integer, optional, wrongType } from '../options/check.js';
 import type { SecureContextOptions } from '../options/context.js';
 import { ClientRole, checkSession } from '../role/client.js';
-import { anonymousServer } from '../role/failures.js';
 import { type Inspected, type Inspector, mixInInspector, standingOf } from '../role/inspector.js';
 import type { PeerCertificate } from '../role/peer-certificate.js';
 import { ServerRole } from '../role/server.js';
@@ -99,9 +98,7 @@ export class TLSSocket extends EngineSocket {
     const { details, settings } = this.engine;
     const { isServer } = this.#role;
     Object.assign(this, standingOf(this.engine, isServer));
-    const refusal = isServer ? undefined : anonymousServer(this, settings);
-    if (refusal) this.destroy(refusal);
-    else if (first && !isServer && settings.requestOcsp) {
+    if (first && !isServer && settings.requestOcsp) {
       this.emit('OCSPResponse', details.ocspResponse ? Buffer.from(details.ocspResponse) : null);
     }
     if (this.destroyed) return;
@@ -166,9 +163,9 @@ export class TLSSocket extends EngineSocket {
     this.off('tlsEvent', traceEvent).on('tlsEvent', traceEvent);
   }
 
-  /** From now on, the peer may not start a renegotiation. */
+  /** From now on, an attempt of the peer's to renegotiate is an error, where by default it is only declined. */
   disableRenegotiation(): void {
-    this.engine.refuseRenegotiation();
+    this.engine.forbidRenegotiation();
   }
 
   /** The settings of a later exchange in which a server may ask for a certificate. */
@@ -246,7 +243,7 @@ export class TLSSocket extends EngineSocket {
     const settings = this.#asking(true, options.rejectUnauthorized);
     if (engine.details.version === TLS13) {
       await engine.requestCertificate(settings).catch((error) => Promise.reject(this.errored ?? error));
-      Object.assign(this, standingOf({ details: engine.details, settings }, true));
+      Object.assign(this, standingOf(engine, true));
     } else {
       engine.renegotiate(settings);
       await this.nextHandshake();
