@@ -1,5 +1,10 @@
 // tlsmith/https: node:https, over tlsmith.
-import { type ClientRequest, request as httpRequest, type IncomingMessage, type RequestOptions as HttpOptions } from 'node:http';
+import {
+  type ClientRequest,
+  type RequestOptions as HttpOptions,
+  request as httpRequest,
+  type IncomingMessage,
+} from 'node:http';
 import { urlToHttpOptions } from 'node:url';
 import { callable } from './node/acceptor.js';
 import type { ConnectionOptions } from './node/connect.js';

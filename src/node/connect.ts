@@ -29,7 +29,10 @@ function readArguments(values: readonly unknown[]): ConnectionOptions {
   const options = values.slice(0, 3).filter((value) => typeof value === 'object' && value !== null);
   if (first === options[0] && options.length === 1) return first as ConnectionOptions;
   const host = typeof second === 'string' ? { host: second } : {};
-  return Object.assign(first === options[0] ? {} : isPath(first) ? { path: first } : { port: first, ...host }, ...options);
+  return Object.assign(
+    first === options[0] ? {} : isPath(first) ? { path: first } : { port: first, ...host },
+    ...options,
+  );
 }
 
 function newTransport(options: ConnectionOptions): Socket {

@@ -1,7 +1,7 @@
 import type { Duplex } from 'node:stream';
 import type { ConnectionOptions } from '../connection/types.js';
-import { Plan, type StreamOptions } from './socket/plan.js';
 import { EngineSocket } from './socket/engine-socket.js';
+import { Plan, type StreamOptions } from './socket/plan.js';
 
 class FixedPlan extends Plan {
   readonly isServer: boolean;

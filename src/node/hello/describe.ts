@@ -1,5 +1,4 @@
-import { type ClientHello as WireHello, decodeClientHello } from '../../wire/client-hello.js';
-import { decodeSslv2Hello } from '../../wire/client-hello.js';
+import { decodeClientHello, decodeSslv2Hello, type ClientHello as WireHello } from '../../wire/client-hello.js';
 import { extensionName } from '../../wire/extensions.js';
 import { ja3, ja3Text, ja4 } from './fingerprints.js';
 import type { ClientHello } from './types.js';

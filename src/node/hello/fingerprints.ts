@@ -15,7 +15,10 @@ const JA4_VERSIONS = new Map([
   [0xfefc, 'd3'],
 ]);
 /** These two differ with the destination, so the first part of a JA4 has them and its hash does not. */
-const JA4_UNHASHED: readonly number[] = [EXTENSIONS.server_name.id, EXTENSIONS.application_layer_protocol_negotiation.id];
+const JA4_UNHASHED: readonly number[] = [
+  EXTENSIONS.server_name.id,
+  EXTENSIONS.application_layer_protocol_negotiation.id,
+];
 
 function withoutGrease(values: Iterable<number> = []): number[] {
   return [...values].filter((value) => !isGrease(value));

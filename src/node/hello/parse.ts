@@ -74,7 +74,8 @@ function locate(bytes: Buffer): Pick<ClientHello, 'raw' | 'format'> {
   // Where the other formats have a length, which is never this large, that of SSLv2 has its version.
   if (second === 3) return { raw: bytes, format: 'sslv2' };
   const length = bodyLength(need(bytes, 0, TLS.message));
-  if (bytes.length === DTLS.message + length && bytes.readUIntBE(9, 3) === length) return { raw: bytes, format: 'dtls' };
+  if (bytes.length === DTLS.message + length && bytes.readUIntBE(9, 3) === length)
+    return { raw: bytes, format: 'dtls' };
   return { raw: need(bytes, 0, TLS.message + length), format: 'tls' };
 }
 

@@ -1,4 +1,4 @@
-import { Server as HttpServer, type ServerOptions as HttpOptions, type RequestListener } from 'node:http';
+import { type ServerOptions as HttpOptions, Server as HttpServer, type RequestListener } from 'node:http';
 import {
   mixInServerMethods,
   readServerArguments,

@@ -1,6 +1,6 @@
 import type { SecureContext } from '../context/context.js';
-import type { PeerCertificate, DetailedPeerCertificate } from '../role/peer-certificate.js';
 import type { ClientHello } from '../hello/types.js';
+import type { DetailedPeerCertificate, PeerCertificate } from '../role/peer-certificate.js';
 import type { MaybePromise, SecureContextOptions } from './context.js';
 
 /** One thing that is wrong with a chain. */

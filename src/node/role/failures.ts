@@ -51,7 +51,10 @@ function refusal(error: TlsError, verdict: Verdict, problem: Problem, host: stri
   return Object.assign(refused, { problems: publicProblems(verdict.problems) });
 }
 
-export function explainFailure(error: TlsError, { details, settings }: { details: Details; settings: Settings }): Error {
+export function explainFailure(
+  error: TlsError,
+  { details, settings }: { details: Details; settings: Settings },
+): Error {
   if (error.cause instanceof Error && programErrors.has(error.cause)) return error.cause;
   const { verdict } = details;
   const problem = verdict && error.code === verdict.problems[0]?.code ? mainProblem(verdict) : undefined;

@@ -46,7 +46,8 @@ export function nameMismatch(hostname: string, cert: PeerCertificate): TlsError 
  */
 export function checkServerIdentity(hostname: string, cert: PeerCertificate): Error | undefined {
   const host = asciiDomain(String(hostname));
-  const covers = (name: string) => host !== '' && matchesName(name.replace(/\.$/, ''), host, { partialWildcards: true });
+  const covers = (name: string) =>
+    host !== '' && matchesName(name.replace(/\.$/, ''), host, { partialWildcards: true });
   const address = parseAddress(host);
   const dnsNames = alternativeNames(cert, 'DNS:');
   const matches = address

@@ -97,7 +97,11 @@ export class ServerHooks<Owner extends HookOwner> implements Hooks {
       (chosen) => {
         const list = printable(offered.join(', '));
         if (chosen === undefined) {
-          throw protocolError('no_application_protocol', 'NO_APPLICATION_PROTOCOL', `ALPNCallback took none of ${list}`);
+          throw protocolError(
+            'no_application_protocol',
+            'NO_APPLICATION_PROTOCOL',
+            `ALPNCallback took none of ${list}`,
+          );
         }
         if (!offered.includes(chosen)) {
           const message = `ALPNCallback returned ${printable(String(chosen))}, and the client offers only ${list}`;

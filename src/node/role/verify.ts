@@ -50,7 +50,12 @@ function checkIdentity(verdict: Verdict, check: Judges['checkIdentity']): Eventu
 }
 
 /** With `canRetry` a refusal is only a bad verdict, after which a full handshake may bring a better certificate. */
-function askProgram(verdict: Verdict, chain: readonly Certificate[], ask: Judges['verifyPeer'], canRetry: boolean): Eventual<Verdict> {
+function askProgram(
+  verdict: Verdict,
+  chain: readonly Certificate[],
+  ask: Judges['verifyPeer'],
+  canRetry: boolean,
+): Eventual<Verdict> {
   if (!ask) return verdict;
   const peer = {
     get certificate() {
@@ -77,6 +82,8 @@ export function verifyHook({ crypto, downloadCrls }: Recipe, judges: Judges): Ho
   if (!downloadCrls && !judges.checkIdentity && !judges.verifyPeer) return undefined;
   return (chain, options, session) =>
     after(verifyPath(chain, options, crypto, downloadCrls), (path) =>
-      after(checkIdentity(path, judges.checkIdentity), (verdict) => askProgram(verdict, chain, judges.verifyPeer, session !== undefined && judges.rejectUnauthorized)),
+      after(checkIdentity(path, judges.checkIdentity), (verdict) =>
+        askProgram(verdict, chain, judges.verifyPeer, session !== undefined && judges.rejectUnauthorized),
+      ),
     );
 }

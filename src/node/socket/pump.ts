@@ -5,11 +5,11 @@ import { Connection } from '../../connection/connection.js';
 import type { Sink } from '../../connection/types.js';
 import { TlsError, usageError } from '../../wire/error.js';
 import type { Direction } from '../../wire/events.js';
+import type { EngineSocket } from './engine-socket.js';
 import { Link, type LinkOwner } from './link.js';
 import { observe } from './observe.js';
 import { type Callback, Outbox } from './outbox.js';
 import type { Plan } from './plan.js';
-import type { EngineSocket } from './engine-socket.js';
 import { endAsTruncated } from './truncation.js';
 import { rethrow } from './uncaught.js';
 

@@ -1,6 +1,6 @@
 import { TlsError } from '../../wire/error.js';
-import { ignore } from './link.js';
 import type { EngineSocket } from './engine-socket.js';
+import { ignore } from './link.js';
 
 const CUT = 'the peer closed the connection without close_notify, so its data may be incomplete';
 
