@@ -6,7 +6,7 @@ import { writePem } from '../../x509/files/pem.js';
 import { formatName } from '../../x509/name-format.js';
 import { longName } from '../../x509/oids.js';
 import { formatTime } from '../../x509/text.js';
-import { decisiveProblem, type Facts, isTls13, protocolOf, verifyResult } from './facts.js';
+import { decisiveProblem, type Facts, isTls13, protocolOf, suiteInForce, verifyResult } from './facts.js';
 import {
   authorityLines,
   renegotiationLine,
@@ -81,9 +81,24 @@ export function peerLines(facts: Facts, showcerts: boolean): string {
   );
 }
 
+/** Scripts know a failed handshake by the cipher `0000`. */
+function sessionLines(facts: Facts): string {
+  const { session } = facts.details;
+  if (session && facts.finished) return sessionText({ ...session, verifyResult: verifyResult(facts) });
+  return lines(
+    'SSL-Session:',
+    `    Protocol  : ${protocolOf(facts)}`,
+    `    Cipher    : ${suiteInForce(facts)?.opensslName ?? '0000'}`,
+    '    Session-ID: ',
+    '    Session-ID-ctx: ',
+    '    Master-Key: ',
+    `    ${verifyCodeLine(verifyResult(facts))}`,
+  );
+}
+
 /** The second half: the suite, the extensions and the session. */
 export function outcomeLines(facts: Facts): string {
-  const { npn, alpn, earlyData, session } = facts.details;
+  const { npn, alpn, earlyData } = facts.details;
   const leaf = serverCertificate(facts);
   const tls13 = isTls13(facts);
   return lines(
@@ -98,9 +113,7 @@ export function outcomeLines(facts: Facts): string {
     alpn === undefined ? 'No ALPN negotiated' : `ALPN protocol: ${printable(alpn)}`,
     srtpLine(facts),
     tls13 && `Early data was ${EARLY_DATA[earlyData]}`,
-    !tls13 && session && facts.finished
-      ? sessionText({ ...session, verifyResult: verifyResult(facts) })
-      : verifyCodeLine(verifyResult(facts)),
+    tls13 ? verifyCodeLine(verifyResult(facts)) : sessionLines(facts),
   );
 }
 

@@ -14,10 +14,10 @@ function reasonOf({ category, code, alertNumber }: TlsError): string | undefined
   if (category === 'alert' && alertNumber !== undefined) {
     return `${alertFamily(alertNumber)} alert ${alertWords(alertNumber).toLowerCase()}:SSL alert number ${alertNumber}`;
   }
-  if (category === 'certificate' && alertNumber !== undefined) return 'certificate verify failed';
   if (category === 'closed' && code === 'ECONNRESET') return 'unexpected eof while reading';
-  if (category !== 'protocol' || !code.startsWith('ERR_SSL_')) return undefined;
-  return code.slice('ERR_SSL_'.length).toLowerCase().replaceAll('_', ' ');
+  if (category !== 'protocol' && category !== 'certificate') return undefined;
+  if (code.startsWith('ERR_SSL_')) return code.slice('ERR_SSL_'.length).toLowerCase().replaceAll('_', ' ');
+  return category === 'certificate' ? 'certificate verify failed' : undefined;
 }
 
 /** The words of OpenSSL's error queue that scripts look for, or nothing for a failure outside TLS. */

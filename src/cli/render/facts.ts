@@ -32,6 +32,11 @@ export function isTls13({ details, settings, datagram }: Facts): boolean {
   return !datagram && (details.version ?? settings.versions[0]) === TLS13;
 }
 
+/** Before TLS 1.3 a suite is not in force until keys have changed. */
+export function suiteInForce({ details, finished }: Facts): Details['suite'] {
+  return details.version === TLS13 || finished || details.ownFinished || details.resumed ? details.suite : undefined;
+}
+
 /** OpenSSL counts an external PSK of TLS 1.3 as a session too. */
 export function isReused({ details }: Facts): boolean {
   return details.resumed || (details.version === TLS13 && details.pskIdentity !== undefined);

@@ -3,7 +3,7 @@ import { TLS12, TLS13 } from '../../wire/versions.js';
 import type { Certificate } from '../../x509/certificate.js';
 import { Name } from '../../x509/name.js';
 import { formatName, isMultiline, type NameFormat } from '../../x509/name-format.js';
-import { type Facts, isReused, isTls13 } from './facts.js';
+import { type Facts, isReused, isTls13, suiteInForce } from './facts.js';
 import { ifWellFormed, lines, listLine, type Piece } from './text.js';
 import { POINT_FORMATS, schemeWords, srtpProfileWords, suiteVersionWords, temporaryKeyWords } from './words.js';
 
@@ -49,11 +49,9 @@ export function temporaryKeyLine({ details: { group, dhBits } }: Facts): Piece {
   return group && `Peer Temp Key: ${temporaryKeyWords(group)}`;
 }
 
-/** Before TLS 1.3 a suite is not in force until keys have changed. */
 export function suiteLine(facts: Facts): string {
-  const { suite, version, ownFinished, resumed } = facts.details;
-  const inForce = suite && (version === TLS13 || facts.finished || ownFinished || resumed);
-  const words = inForce ? `${suiteVersionWords(suite)}, Cipher is ${suite.opensslName}` : '(NONE), Cipher is (NONE)';
+  const suite = suiteInForce(facts);
+  const words = suite ? `${suiteVersionWords(suite)}, Cipher is ${suite.opensslName}` : '(NONE), Cipher is (NONE)';
   return `${isReused(facts) ? 'Reused' : 'New'}, ${words}`;
 }
 

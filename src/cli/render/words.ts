@@ -11,6 +11,16 @@ import { hexDigits } from './text.js';
 export const POINT_FORMATS = ['uncompressed', 'ansiX962_compressed_prime', 'ansiX962_compressed_char2'];
 
 /** RFC 5764, section 4.1.2, and RFC 7714, section 14.2. */
+/** Schemes that tlsmith lacks and clients commonly offer. */
+const OTHER_SCHEMES: Readonly<Record<number, string>> = {
+  2074: 'ecdsa_brainpoolP256r1_sha256',
+  2075: 'ecdsa_brainpoolP384r1_sha384',
+  2076: 'ecdsa_brainpoolP512r1_sha512',
+  2308: 'id-ml-dsa-44',
+  2309: 'id-ml-dsa-65',
+  2310: 'id-ml-dsa-87',
+};
+
 const ALERT_WORDS: Readonly<Record<string, string>> = {
   unknown_ca: 'unknown CA',
   unknown_psk_identity: 'unknown PSK identity',
@@ -47,7 +57,7 @@ export function suiteVersionWords({ minVersion }: CipherSuite): string {
 /** `ECDSA+SHA256` */
 export function schemeWords(id: number): string {
   const scheme = schemeById(id);
-  if (!scheme) return `${upperCode(id & 0xff, 2)}+${upperCode(id >> 8, 2)}`;
+  if (!scheme) return OTHER_SCHEMES[id] ?? `${upperCode(id & 0xff, 2)}+${upperCode(id >> 8, 2)}`;
   if (!scheme.hash || scheme.keyType === 'rsa-pss') return scheme.name;
   return `${scheme.kind.replace('-pkcs1', '')}+${scheme.hash}`.toUpperCase();
 }

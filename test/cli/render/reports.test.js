@@ -60,9 +60,10 @@ describe("s_client's report", () => {
     const port = await listen(
       createServer((socket) => socket.on('error', () => {}).once('data', () => socket.end(refusal))),
     );
-    const { stdout, stderr } = await finish(startClient(tlsmith, { port }));
+    const { stdout, stderr } = await finish(startClient(tlsmith, { port }, ['-tls1_2']));
     expect(stdout).toContain('no peer certificate available');
     expect(stdout).toContain('New, (NONE), Cipher is (NONE)');
+    expect(stdout).toContain('    Cipher    : 0000\n');
     expect(stdout).not.toMatch(/Verification: OK|0 \(ok\)/);
     expect(stderr).toContain('ssl/tls alert handshake failure:SSL alert number 40\n');
   });

@@ -67,6 +67,9 @@ describe.each([
       /^ {4}CertificateVerify, Length=\d+\n {6}Signature Algorithm: ecdsa_secp256r1_sha256 \(0x0403\)/m,
     );
     expect(text).toContain('DNS:localhost, DNS:*.example.test');
+    expect(text).toMatch(
+      /^Sent TLS Record\n(.*\n){4} {2}Inner Content Type = Handshake \(22\)\n {4}(EncryptedExtensions|Finished),/m,
+    );
     expect(text).not.toContain('Malformed');
     expect(secrets).toHaveLength(5);
     expect(

@@ -67,6 +67,7 @@ class StateLines {
   #reading = false;
   /** A state that comes between our flight and the answer. */
   #interlude: string | undefined;
+  #changeCipherSpec: MessageEvent | undefined;
   #offeredEarlyData = false;
   #established = false;
 
@@ -78,7 +79,7 @@ class StateLines {
   readonly listener: Listener = (event) => {
     if (this.#current === undefined) this.#enter(BEFORE);
     if (event.type === 'alert') this.#write(alertLine(event));
-    else if (event.type === 'message') this.#message(event);
+    else if (event.type === 'message') this.#inTurn(event);
     else if (event.type === 'state' && event.state === 'established') this.#finish();
     else if (event.type === 'state' && event.state === 'failed' && this.#current !== IDLE) this.#show('error in error');
     else if (
@@ -110,6 +111,15 @@ class StateLines {
     this.#accept();
     this.#established = true;
     this.#current = IDLE;
+  }
+
+  /** A TLS 1.3 client also sends a ChangeCipherSpec before an alert, and then it is no step forward. */
+  #inTurn(event: MessageEvent): void {
+    const { name, direction, protocol } = event;
+    if (this.#changeCipherSpec) this.#message(this.#changeCipherSpec);
+    const waits = !this.#isServer && name === 'ChangeCipherSpec' && direction === 'sent' && protocol === 'TLSv1.3';
+    this.#changeCipherSpec = waits ? event : undefined;
+    if (!waits) this.#message(event);
   }
 
   #message(event: MessageEvent): void {
