@@ -1,8 +1,11 @@
 // Stapled OCSP responses, with the SCTs in them.
+import { ocspResponseText } from '../../src/x509/ocsp/text.ts';
+import { sctReport } from '../../src/x509/report-text.ts';
 import { bits, explicit, generalizedTime, integer, NULL, octets, oid, sequence, tlv } from '../../test/support/der.js';
 import { DAY, extension, issue, signerOf } from '../../test/support/pki.js';
 import * as made from '../certificates.js';
 import { crypto } from '../credulous.js';
+import { unlessRefused } from '../refusal.js';
 import { authority, leaf, root, validate } from '../validation.js';
 
 const vector = (...parts) => Buffer.concat([Buffer.of(0, Buffer.concat(parts).length), ...parts]);
@@ -19,7 +22,12 @@ function response(status, responder, signer) {
   const nonce = explicit(1, sequence(extension('1.3.6.1.5.5.7.48.1.2', octets(keyHash))));
   const body = sequence(responder, now, sequence(single), nonce);
   const { algorithm, sign } = signerOf(signer.privateKey);
-  const basic = sequence(body, algorithm, bits(sign(body)), signer !== made.authority && explicit(0, sequence(signer.der)));
+  const basic = sequence(
+    body,
+    algorithm,
+    bits(sign(body)),
+    signer !== made.authority && explicit(0, sequence(signer.der)),
+  );
   return sequence(tlv(10, Buffer.of(0)), explicit(0, sequence(oid('1.3.6.1.5.5.7.48.1.1'), octets(basic))));
 }
 
@@ -33,5 +41,7 @@ export function seeds() {
 }
 
 export function run(input) {
-  validate([leaf, authority], { ocspResponse: input, ocsp: 'require', crlCheck: undefined });
+  const { scts } = validate([leaf, authority], { ocspResponse: input, ocsp: 'require', crlCheck: undefined });
+  sctReport(scts ?? []);
+  unlessRefused(() => ocspResponseText(input));
 }

@@ -8,7 +8,9 @@ export const CCS = 'ChangeCipherSpec';
 export const FORGED = 'forged';
 
 /** `[kind, role]` for each role whose order the table of kinds gives. */
-export const CASES = Object.entries(KINDS).flatMap(([name, { order }]) => Object.keys(order).map((role) => [name, role]));
+export const CASES = Object.entries(KINDS).flatMap(([name, { order }]) =>
+  Object.keys(order).map((role) => [name, role]),
+);
 
 const AFTER_13 = { client: '(KeyUpdate |Data )*', server: '(NewSessionTicket |KeyUpdate |Data )*' };
 /** A renegotiation may be asked for, and declined. */
@@ -58,7 +60,7 @@ export class Disorder {
    * `change(message, index, tools)` returns the messages to send in place of one, as a `lie` does. With the tools it
    * can also send what stays out of the liar's own transcript, which a receiver must not simply pass over.
    */
-  async play(change) {
+  play(change) {
     const names = [];
     let index = 0;
     const lie = (message, records) => {
@@ -74,21 +76,20 @@ export class Disorder {
       return told;
     };
     const pair = this.#scene.play({ lies: { [this.#role]: lie } });
-    await null; // a request for a certificate ends in a promise
     const order = significant(names, this.#traits, this.#role).join(' ');
     return { victim: pair[otherRole(this.#role)], names, order: `${order} ` };
   }
 
-  async expectHonestRunToPass() {
-    const { victim, order } = await this.play(() => undefined);
+  expectHonestRunToPass() {
+    const { victim, order } = this.play(() => undefined);
     expect(order).toMatch(this.#whole);
     expect(victim.details).toMatchObject(this.#scene.kind.agreed ?? {});
     expect([victim.error, victim.established, victim.text()]).toEqual([undefined, 1, `from ${this.#role}`]);
   }
 
   /** Unless what was sent happens to be another lawful order, the peer is not accepted and none of its data is. */
-  async expectRefusal(change) {
-    const { victim, names, order } = await this.play(change);
+  expectRefusal(change) {
+    const { victim, names, order } = this.play(change);
     const story = `after ${names.join(' ')}`;
     const { datagram, begin } = this.#traits;
     expect(victim.error?.category, `${story}: ${victim.error?.cause?.stack}`).not.toBe('internal');

@@ -22,16 +22,17 @@ function oneOfEach({ sent, messages, version }) {
 }
 
 describe.each(CASES)('%s: the peer of a %s', (name, role) => {
-  it('takes no message of any type, and no data, that is injected where it does not belong', async () => {
+  it('takes no message of any type, and no data, that is injected where it does not belong', () => {
     const disorder = new Disorder(name, role);
     const strangers = oneOfEach(disorder);
     for (const target of disorder.messages.keys()) {
-      const at = (change) => disorder.expectRefusal((message, index, tools) => (index === target ? change(message, tools) : undefined));
-      await at((_, { aside }) => void aside({ name: 'Data' }));
+      const at = (change) =>
+        disorder.expectRefusal((message, index, tools) => (index === target ? change(message, tools) : undefined));
+      at((_, { aside }) => void aside({ name: 'Data' }));
       for (const stranger of strangers) {
-        await at((message) => [stranger, message]);
-        await at((_, { aside }) => void aside(stranger));
-        if (target === disorder.messages.length - 1) await at((message) => [message, stranger]);
+        at((message) => [stranger, message]);
+        at((_, { aside }) => void aside(stranger));
+        if (target === disorder.messages.length - 1) at((message) => [message, stranger]);
       }
     }
   });

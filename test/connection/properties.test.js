@@ -14,7 +14,14 @@ function agreedBy({ details }) {
 function outcomeOf(end) {
   const { established, error, early } = end;
   const received = end.messages('received');
-  return { established, error: error?.code, early: `${Buffer.concat(early)}`, data: end.text(), received, ...agreedBy(end) };
+  return {
+    established,
+    error: error?.code,
+    early: `${Buffer.concat(early)}`,
+    data: end.text(),
+    received,
+    ...agreedBy(end),
+  };
 }
 
 /** Delivers in pieces of these sizes in turn, and spoils each afterwards. */

@@ -4,11 +4,13 @@ import { CASES, Disorder } from './disorder.js';
 /** Each takes the number of a message, and gives the change to make. */
 const CHANGES = {
   drops: (target) => (_, index) => (index === target ? [] : undefined),
-  'drops, and keeps its old keys': (target) => (_, index, { records }) => {
-    if (index !== target) return undefined;
-    records.setWriteProtection = () => {};
-    return [];
-  },
+  'drops, and keeps its old keys':
+    (target) =>
+    (_, index, { records }) => {
+      if (index !== target) return undefined;
+      records.setWriteProtection = () => {};
+      return [];
+    },
   repeats: (target) => (message, index) => (index === target ? [message, message] : undefined),
   'repeats outside its transcript':
     (target) =>
@@ -26,11 +28,11 @@ const CHANGES = {
 };
 
 describe.each(CASES)('%s: the peer of a %s', (name, role) => {
-  it('takes the lawful order, and no other, whichever message is dropped, repeated or swapped', async () => {
+  it('takes the lawful order, and no other, whichever message is dropped, repeated or swapped', () => {
     const disorder = new Disorder(name, role);
-    await disorder.expectHonestRunToPass();
+    disorder.expectHonestRunToPass();
     for (const index of disorder.messages.keys()) {
-      for (const change of Object.values(CHANGES)) await disorder.expectRefusal(change(index));
+      for (const change of Object.values(CHANGES)) disorder.expectRefusal(change(index));
     }
   });
 });

@@ -61,11 +61,9 @@ export const KINDS = {
   'TLS 1.3, external PSK': { psk: true, order: tls13('ClientHello', RESUMED_13), agreed: { pskIdentity: 'device' } },
   'TLS 1.3, certificate after the handshake': {
     client: { ...MUTUAL.client, postHandshakeAuth: true },
-    begin: ({ server }) =>
-      server.connection.requestCertificate(serverSettings(MUTUAL.server)).then(
-        () => server.established++,
-        () => {}, // the sink hears of it
-      ),
+    // A failure reaches the sink too.
+    begin: ({ server }) => server.connection.requestCertificate(serverSettings(MUTUAL.server)).catch(() => {}),
+    end: ({ server }) => Object.assign(server, { established: Math.min(1, server.details.peerChain.length) }),
     order: { client: `(KeyUpdate )*${PROOF} Finished` },
   },
   'TLS 1.2': { both: ECDHE, order: tls12(PLAIN_12, SIGNED_12), agreed: { version: TLS12 } },
@@ -203,6 +201,7 @@ export class Scene {
     exchange(pair, deliver);
     for (const role of ROLES) if (!pair[role].error) pair[role].connection.write(Buffer.from(`from ${role}`));
     exchange(pair, deliver);
+    this.kind.end?.(pair);
     for (const role of ROLES) pair[role].connection.destroy();
     return pair;
   }

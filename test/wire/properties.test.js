@@ -31,11 +31,10 @@ const signed = (version) => [
   (value) => codec.writeSigned(new Writer(), value).finish(),
   whole((reader) => codec.readSigned(reader, version)),
 ];
-const certificate = (version) => [
-  (value) => codec.encodeCertificate(value, version),
-  (body) => codec.decodeCertificate(body, version),
+const request12 = (version) => [
+  codec.encodeCertificateRequest12,
+  (body) => codec.decodeCertificateRequest12(body, version),
 ];
-const request12 = (version) => [codec.encodeCertificateRequest12, (body) => codec.decodeCertificateRequest12(body, version)];
 
 /** The values of each message, its encoder and its decoder. */
 const MESSAGES = {
@@ -48,9 +47,14 @@ const MESSAGES = {
   ServerHello: [record({ ...hello, cipherSuite: uint(16) }), codec.encodeServerHello, codec.decodeServerHello],
   'TLS 1.3 Certificate': [
     record({ context: bytes(0, 255), entries: list(record({ der: bytes(1), extensions })) }),
-    ...certificate(TLS13),
+    codec.encodeCertificate13,
+    (body) => codec.decodeCertificate(body, TLS13),
   ],
-  'TLS 1.2 Certificate': [record({ entries: list(record({ der: bytes(1) })) }), ...certificate(TLS12)],
+  'TLS 1.2 Certificate': [
+    record({ entries: list(record({ der: bytes(1) })) }),
+    ({ entries }) => codec.encodeCertificate12(entries),
+    (body) => codec.decodeCertificate(body, TLS12),
+  ],
   'TLS 1.2 CertificateRequest': [record({ ...request, schemes: list(uint(16), 1) }), ...request12(TLS12)],
   'TLS 1.0 CertificateRequest': [record({ ...request, schemes: none }), ...request12(TLS10)],
   'TLS 1.2 CertificateVerify': [record({ scheme: uint(16), signature: bytes() }), ...signed(TLS12)],
@@ -62,7 +66,10 @@ const MESSAGES = {
     codec.decodeTicket13,
   ],
   pre_shared_key: [
-    record({ identities: list(record({ identity: bytes(1), obfuscatedAge: uint(32) }), 1), binders: list(bytes(32, 255), 1) }),
+    record({
+      identities: list(record({ identity: bytes(1), obfuscatedAge: uint(32) }), 1),
+      binders: list(bytes(32, 255), 1),
+    }),
     codec.encodeOfferedPsks,
     whole(codec.readOfferedPsks),
   ],

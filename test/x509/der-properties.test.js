@@ -9,7 +9,9 @@ import { bytes, forAll, uint } from '../support/properties.js';
 
 const natural = (bits) => fc.bigInt({ min: 0n, max: 2n ** bits });
 const seconds = fc.integer({ min: -2e9, max: 2e11 }).map((time) => time * 1000);
-const oids = fc.tuple(fc.nat(2), fc.nat(39), fc.array(natural(70n), { maxLength: 8 })).map((arcs) => arcs.flat().join('.'));
+const oids = fc
+  .tuple(fc.nat(2), fc.nat(39), fc.array(natural(70n), { maxLength: 8 }))
+  .map((arcs) => arcs.flat().join('.'));
 
 /** By the name of the writer's method: the values, and how to read one. */
 const TYPES = {
@@ -23,7 +25,11 @@ const TYPES = {
 
 const leaves = Object.entries(TYPES).map(([type, [values]]) => values.map((value) => [type, value]));
 const { tree } = fc.letrec((tie) => ({
-  tree: fc.oneof({ maxDepth: 5 }, fc.oneof(...leaves), fc.array(tie('tree'), { maxLength: 4 }).map((items) => ['sequence', items])),
+  tree: fc.oneof(
+    { maxDepth: 5 },
+    fc.oneof(...leaves),
+    fc.array(tie('tree'), { maxLength: 4 }).map((items) => ['sequence', items]),
+  ),
 }));
 
 function write(writer, [type, value]) {
@@ -37,7 +43,9 @@ function read(element, [type, value]) {
 
 /** Goes into every SEQUENCE, and writes what it finds. */
 function rewrite(element) {
-  return element.tag === TAG.sequence ? der.sequence(...element.items().map(rewrite)) : der.element(element.tag, element.content);
+  return element.tag === TAG.sequence
+    ? der.sequence(...element.items().map(rewrite))
+    : der.element(element.tag, element.content);
 }
 
 it('reads DER as it was written, and writes it as another writer does', () => {
@@ -60,7 +68,11 @@ it('takes no second encoding of a structure, whichever byte is changed', () => {
 });
 
 it('reads the same from a container whose lengths are indefinite', () => {
-  const indefinite = { ...der, sequence: (...items) => Buffer.concat([Buffer.of(0x30, 0x80), ...items, Buffer.of(0, 0)]) };
-  const definite = (element) => (element.tag === TAG.sequence ? der.sequence(...element.children.map(definite)) : element.bytes);
+  const indefinite = {
+    ...der,
+    sequence: (...items) => Buffer.concat([Buffer.of(0x30, 0x80), ...items, Buffer.of(0, 0)]),
+  };
+  const definite = (element) =>
+    element.tag === TAG.sequence ? der.sequence(...element.children.map(definite)) : element.bytes;
   forAll(100, tree, (value) => expect(definite(new Ber(write(indefinite, value)))).toEqual(write(der, value)));
 });

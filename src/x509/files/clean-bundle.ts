@@ -44,7 +44,8 @@ export function indexCleanBundle(input: Buffer): Unparsed[] | undefined {
   const head = Buffer.allocUnsafe(HEAD_CHARACTERS);
   for (let at = text.indexOf('---'); at >= 0; ) {
     const end = text.indexOf('-', at + BEGIN.length);
-    if ((at > 0 && text[at - 1] !== '\n') || !text.startsWith(BEGIN, at) || !text.startsWith(END, end)) return undefined;
+    if ((at > 0 && text[at - 1] !== '\n') || !text.startsWith(BEGIN, at) || !text.startsWith(END, end))
+      return undefined;
     const body = text.slice(at + BEGIN.length, end);
     const der = () => Buffer.from(body, 'base64');
     const length = head.write(body.slice(0, HEAD_CHARACTERS), 'base64');

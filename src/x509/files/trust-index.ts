@@ -3,7 +3,7 @@ import { TlsError } from '../../wire/error.js';
 import { Crl } from '../crl.js';
 import type { Name } from '../name.js';
 import { MemoryTrustStore, parseTrustEntry, type TrustEntry, type TrustStore } from '../trust.js';
-import { type Unparsed, indexCleanBundle } from './clean-bundle.js';
+import { indexCleanBundle, type Unparsed } from './clean-bundle.js';
 import { naming } from './fault.js';
 import { type Input, type ReadOptions, readItems, toBuffer } from './material.js';
 
