@@ -12,6 +12,8 @@ export interface TcpOptions {
   readonly family?: 4 | 6;
   /** The local end. An empty host or port 0 leaves that part to the system. */
   readonly bind?: Endpoint;
+  /** Connect here, without looking up the host. */
+  readonly address?: string;
   readonly resolve?: Resolver;
 }
 
@@ -85,7 +87,7 @@ export function connectUnix(path: string, deadline: Deadline): Promise<Socket> {
 export async function connectTcp({ host, port }: Endpoint, options: TcpOptions, deadline: Deadline): Promise<Socket> {
   const { bind } = options;
   const locals = bind?.host ? await addressesOf(bind.host, options, deadline) : undefined;
-  const routes = (await addressesOf(host, options, deadline))
+  const routes = (await addressesOf(options.address ?? host, options, deadline))
     .map(({ address, family }) => ({ address, local: locals?.find((entry) => entry.family === family) }))
     .filter(({ local }) => !locals || local);
   const failures: TlsError[] = [];

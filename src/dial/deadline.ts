@@ -23,14 +23,16 @@ export class Deadline {
   /** The phase begun last, and so the one that failed if any did. */
   phase: Phase = 'connect';
   readonly #limit: number;
+  readonly #signal: AbortSignal | undefined;
   readonly #start = performance.now();
 
-  /** `milliseconds` of 0 means no limit. */
-  constructor(milliseconds = DEFAULT_TIMEOUT) {
+  /** `milliseconds` of 0 means no limit. Aborting `signal` ends the running phase with its reason. */
+  constructor(milliseconds = DEFAULT_TIMEOUT, signal?: AbortSignal) {
     if (typeof milliseconds !== 'number' || !(milliseconds >= 0)) {
       throw usageError('ERR_OUT_OF_RANGE', 'a time limit must be a number that is 0 or more');
     }
     this.#limit = milliseconds || Number.POSITIVE_INFINITY;
+    this.#signal = signal;
   }
 
   get remaining(): number {
@@ -42,14 +44,19 @@ export class Deadline {
     this.phase = phase;
     const begun = performance.now();
     let timer: NodeJS.Timeout | undefined;
+    let abort = () => {};
     const expiry = new Promise<never>((_, reject) => {
       const { remaining } = this;
+      this.#signal?.throwIfAborted();
+      abort = () => reject(this.#signal?.reason);
+      this.#signal?.addEventListener('abort', abort);
       if (remaining <= LONGEST_TIMER) timer = setTimeout(() => reject(this.#timeout(phase, waitingFor?.())), remaining);
     });
     try {
       return await Promise.race([work, expiry]);
     } finally {
       clearTimeout(timer);
+      this.#signal?.removeEventListener('abort', abort);
       this.timings[phase] = (this.timings[phase] ?? 0) + performance.now() - begun;
     }
   }

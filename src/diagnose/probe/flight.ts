@@ -1,0 +1,100 @@
+// Reads what a server sends in the clear in answer to a hello. Nothing in it is authenticated.
+import type { Conversation } from '../../dial/conversation.js';
+import { alertName } from '../../wire/alerts.js';
+import { EMPTY } from '../../wire/bytes.js';
+import { readProtocolName } from '../../wire/client-hello.js';
+import { TlsError } from '../../wire/error.js';
+import { decodeCertificate, decodeServerHello } from '../../wire/messages.js';
+import { CONTENT, MESSAGE } from '../../wire/protocol.js';
+import { Reader } from '../../wire/reader.js';
+import { suiteName } from '../../wire/registry.js';
+import { TLS12, TLS13 } from '../../wire/versions.js';
+
+/** What the server chose. In TLS 1.3 only the version, the suite and the group can be seen. */
+export interface Flight {
+  version: number;
+  suite: number;
+  compression: number;
+  secureRenegotiation: boolean;
+  alpn?: string | undefined;
+  group?: number | undefined;
+  dhBits?: number;
+  scheme?: number;
+  chain?: readonly Buffer[];
+  stapled?: boolean;
+  /** False until the last message has come. A server may choose a suite and then find that it cannot serve it. */
+  whole: boolean;
+}
+
+const FATAL = 2;
+const NAMED_CURVE = 3;
+
+async function* handshakeMessages(talk: Conversation): AsyncGenerator<{ type: number; body: Buffer }> {
+  let pending = EMPTY;
+  for (;;) {
+    const type = await talk.take(1);
+    // A server that has nothing but SSL 2.0 answers with an error in that format.
+    if (type[0] === 0x80) throw new TlsError('alert', 'ERR_SSL_UNSUPPORTED_PROTOCOL', 'an SSL 2.0 error');
+    if (type[0] !== CONTENT.handshake && type[0] !== CONTENT.alert) throw talk.unexpected(type);
+    const payload = await talk.take((await talk.take(4)).readUInt16BE(2));
+    const [level, alert = 0] = payload;
+    if (type[0] === CONTENT.handshake) pending = Buffer.concat([pending, payload]);
+    else if (level === FATAL || alert === 0) {
+      throw new TlsError('alert', 'ERR_SSL_ALERT', `the alert ${alertName(alert) ?? alert}`, { alert });
+    }
+    while (pending.length >= 4 && pending.length >= 4 + pending.readUIntBE(1, 3)) {
+      const end = 4 + pending.readUIntBE(1, 3);
+      yield { type: pending.readUInt8(0), body: pending.subarray(4, end) };
+      pending = pending.subarray(end);
+    }
+  }
+}
+
+function readServerHello(body: Buffer): Flight {
+  const { legacyVersion, cipherSuite, compressionMethod, extensions } = decodeServerHello(body);
+  const version = extensions.parse('supported_versions', (reader) => reader.u16()) ?? legacyVersion;
+  const share = extensions.get('key_share');
+  return {
+    version,
+    suite: cipherSuite,
+    compression: compressionMethod,
+    secureRenegotiation: extensions.has('renegotiation_info'),
+    alpn: extensions.parse('application_layer_protocol_negotiation', (list) => list.list(2, readProtocolName, 1)[0]),
+    group: share && new Reader(share, 'the key_share extension').u16(),
+    whole: version === TLS13,
+  };
+}
+
+/** RFC 5246, section 7.4.3; RFC 8422, section 5.4; RFC 4279. Other kinds of exchange tell nothing that we report. */
+function readKeyExchange(body: Buffer, flight: Flight): void {
+  const name = suiteName(flight.suite) ?? '';
+  const reader = new Reader(body, 'the ServerKeyExchange');
+  if (name.includes('PSK')) reader.vector(2);
+  if (/^TLS_ECDH(E|_anon)/.test(name)) {
+    if (reader.u8() !== NAMED_CURVE) return;
+    flight.group = reader.u16();
+    reader.vector(1);
+  } else if (/^TLS_(DHE|DH_anon|PSK_DHE)/.test(name)) {
+    flight.dhBits = BigInt(`0x${reader.vector(2, 1).toString('hex')}`).toString(2).length;
+    reader.vector(2);
+    reader.vector(2);
+  } else return;
+  if (flight.version === TLS12 && reader.remaining > 0) flight.scheme = reader.u16();
+}
+
+/** `progress` gets the flight as soon as there is one, so that it outlives an error. */
+export async function readFlight(talk: Conversation, progress: (flight: Flight) => void): Promise<void> {
+  let flight: Flight | undefined;
+  for await (const { type, body } of handshakeMessages(talk)) {
+    if (!flight) {
+      if (type !== MESSAGE.ServerHello) throw talk.violation('did not begin with a ServerHello');
+      flight = readServerHello(body);
+      progress(flight);
+      talk.waitingFor = 'ServerHelloDone';
+    } else if (type === MESSAGE.Certificate) flight.chain = decodeCertificate(body, TLS12).entries.map(({ der }) => der);
+    else if (type === MESSAGE.CertificateStatus) flight.stapled = true;
+    else if (type === MESSAGE.ServerKeyExchange) readKeyExchange(body, flight);
+    else if (type === MESSAGE.ServerHelloDone) flight.whole = true;
+    if (flight.whole) return;
+  }
+}

@@ -1,0 +1,117 @@
+// A ClientHello that may offer anything with a number, since its answer is only read and never acted on.
+import type { Settings } from '../../config/settings.js';
+import type { Primitives } from '../../crypto/primitives.js';
+import { EMPTY } from '../../wire/bytes.js';
+import { encodeClientHello } from '../../wire/client-hello.js';
+import { Extensions } from '../../wire/extensions.js';
+import { CONTENT, MESSAGE } from '../../wire/protocol.js';
+import { REGISTERED_GROUPS, REGISTERED_SCHEMES, REGISTERED_SUITES } from '../../wire/registry.js';
+import { FALLBACK_SCSV, RENEGOTIATION_SCSV } from '../../wire/suites.js';
+import { SSL3, TLS10, TLS12, TLS13, type Version } from '../../wire/versions.js';
+import { Writer } from '../../wire/writer.js';
+import { suiteWeakness } from '../weakness.js';
+
+export interface Offer {
+  /** The only version that counts as an answer. */
+  readonly version: Version;
+  readonly suites: readonly number[];
+  readonly groups: readonly number[];
+  readonly schemes: readonly number[];
+  readonly alpn?: readonly string[];
+  /** Methods beside "null". */
+  readonly compression?: readonly number[];
+}
+
+const X25519 = 0x001d;
+const EXPLICIT_CURVES = 0xff01;
+/** Some appliances ignore a hello with more than 128 suites. */
+const MAX_SUITES = 120;
+const TLS13_SUITE = /^TLS_(AES|CHACHA20|SHA\d|SM4|AEGIS|ASCON|GOSTR341112_256_WITH_\w+_MGM)/;
+
+/** Every registered suite that may go with the version, in batches that fit a hello. The strong ones come first. */
+export function suiteBatches(version: Version): number[][] {
+  const rank = (name: string) => {
+    const severity = suiteWeakness(name)?.severity;
+    const rare = /PSK|SRP|KRB5|_(EC)?DH_(?!anon)|GOST|ECCPWD/.test(name);
+    return (rare ? 8 : 0) + (severity === 'broken' ? 4 : severity ? 2 : 0) + Number(name.includes('CHACHA'));
+  };
+  const suites = [...REGISTERED_SUITES]
+    .filter(([id]) => id !== 0 && id !== RENEGOTIATION_SCSV && id !== FALLBACK_SCSV)
+    .filter(([, name]) => TLS13_SUITE.test(name) === (version === TLS13))
+    .map(([id, name]) => ({ id, rank: rank(name) }))
+    .sort((left, right) => left.rank - right.rank || right.id - left.id)
+    .map(({ id }) => id);
+  const count = Math.ceil(suites.length / MAX_SUITES);
+  return Array.from({ length: count }, (_, index) => suites.slice(index * MAX_SUITES, (index + 1) * MAX_SUITES));
+}
+
+export const ALL_GROUPS = [X25519, ...[...REGISTERED_GROUPS.keys()].filter((id) => id !== X25519 && id < EXPLICIT_CURVES)];
+
+/** The strong hashes first, so that a server which follows the client's order does not trip over MD5. */
+export const ALL_SCHEMES = [...REGISTERED_SCHEMES.keys()].sort(
+  (left, right) => Number(left < 0x0400) - Number(right < 0x0400) || (left < 0x0400 ? right - left : left - right),
+);
+
+/** These suites, with every group and scheme. */
+export function wideOffer(version: Version, suites: readonly number[]): Offer {
+  return { version, suites, groups: ALL_GROUPS, schemes: ALL_SCHEMES };
+}
+
+/** What the engine offers in that version. */
+export function ownOffer(version: Version, { suites, groups, schemes }: Settings): Offer {
+  const ids = (rows: readonly { id: number }[]) => rows.map(({ id }) => id);
+  const fitting = suites.filter((suite) => suite.minVersion <= version && version <= suite.maxVersion);
+  return { version, suites: ids(fitting), groups: ids(groups), schemes: ids(schemes) };
+}
+
+const written = (write: (writer: Writer) => Writer) => write(new Writer()).finish();
+
+function extensionsOf(offer: Offer, servername: string | undefined, crypto: Primitives): Extensions {
+  const { version, groups, schemes, alpn } = offer;
+  const extensions = new Extensions();
+  if (version === SSL3) return extensions;
+  if (servername !== undefined) {
+    const name = (entry: Writer) => entry.u8(0).vector(2, Buffer.from(servername));
+    extensions.set('server_name', new Writer().vector(2, name).finish());
+  }
+  extensions.set('extended_master_secret', EMPTY);
+  extensions.set('status_request', Buffer.of(1, 0, 0, 0, 0));
+  extensions.set('ec_point_formats', Buffer.of(1, 0));
+  extensions.set('supported_groups', new Writer().u16List(2, groups).finish());
+  if (version >= TLS12) extensions.set('signature_algorithms', new Writer().u16List(2, schemes).finish());
+  if (alpn?.length) {
+    const names = written((list) => list.list(2, alpn, (item, name) => item.vector(1, Buffer.from(name, 'latin1'))));
+    extensions.set('application_layer_protocol_negotiation', names);
+  }
+  if (version === TLS13) {
+    extensions.set('supported_versions', new Writer().u16List(1, [TLS13]).finish());
+    extensions.set('psk_key_exchange_modes', Buffer.of(1, 1));
+    // Any 32 bytes are an X25519 key. For every other group the server has to name its choice in a HelloRetryRequest.
+    const shared = groups.filter((group) => group === X25519);
+    const shares = written((list) => list.list(2, shared, (item, id) => item.u16(id).vector(2, crypto.random(32))));
+    extensions.set('key_share', shares);
+  }
+  return extensions;
+}
+
+/** The whole record. */
+export function encodeOffer(offer: Offer, servername: string | undefined, crypto: Primitives): Buffer {
+  const { version } = offer;
+  const fields = {
+    legacyVersion: Math.min(version, TLS12),
+    random: crypto.random(32),
+    sessionId: version === TLS13 ? crypto.random(32) : EMPTY,
+    cookie: undefined,
+    cipherSuites: version === TLS13 ? offer.suites : [...offer.suites, RENEGOTIATION_SCSV],
+    compressionMethods: Buffer.of(...(offer.compression ?? []), 0),
+    extensions: extensionsOf(offer, servername, crypto),
+  };
+  // Some load balancers hang on a hello of 256 to 511 bytes (RFC 7685).
+  const size = encodeClientHello(fields).length + 4;
+  if (version > SSL3 && size >= 256 && size < 512) fields.extensions.set('padding', Buffer.alloc(Math.max(1, 508 - size)));
+  return new Writer()
+    .u8(CONTENT.handshake)
+    .u16(Math.min(version, TLS10))
+    .vector(2, (record) => record.u8(MESSAGE.ClientHello).vector(3, encodeClientHello(fields)))
+    .finish();
+}

@@ -1,0 +1,99 @@
+import type { Socket } from 'node:net';
+import type { Settings } from '../../config/settings.js';
+import type { Primitives } from '../../crypto/primitives.js';
+import { ioError } from '../../dial/connect.js';
+import { Conversation } from '../../dial/conversation.js';
+import { Deadline, isTimeout } from '../../dial/deadline.js';
+import { dial } from '../../dial/dial.js';
+import type { TlsError } from '../../wire/error.js';
+import { type Attempt, type AttemptOptions, attempt } from '../attempt.js';
+import { Limiter } from '../limiter.js';
+import { hangUp, type Peer } from '../peer.js';
+import { type Flight, readFlight } from './flight.js';
+import { encodeOffer, type Offer } from './hello.js';
+import { exchangeSslv2Hellos } from './sslv2.js';
+
+/** One less than the five that we promise: a server may see the next connection before it notices the last one end. */
+const MAX_CONNECTIONS = 4;
+
+/** A server says no with an alert or by hanging up. Silence, or a connection that never came about, says nothing. */
+export type Answer<Value> =
+  | { readonly outcome: 'yes'; readonly value: Value }
+  /** `begun` is what the server had chosen before it gave up. */
+  | { readonly outcome: 'no'; readonly begun?: Value | undefined }
+  | { readonly outcome: 'unknown'; readonly reason: string };
+
+export function failedAnswer<Value>(error: TlsError, phase: string | undefined, begun?: Value): Answer<Value> {
+  const refused = phase === 'handshake' && !isTimeout(error) && ['alert', 'closed', 'io'].includes(error.category);
+  return refused ? { outcome: 'no', begun } : { outcome: 'unknown', reason: error.message };
+}
+
+/** Puts questions to one server, a few at a time. */
+export class Prober {
+  readonly peer: Peer;
+  connections = 0;
+  /** Every answer that a hello got, for what can be read from them in passing. */
+  readonly flights: Flight[] = [];
+  readonly #crypto: Primitives;
+  readonly #limiter = new Limiter(MAX_CONNECTIONS);
+
+  constructor(peer: Peer, crypto: Primitives) {
+    this.peer = peer;
+    this.#crypto = crypto;
+  }
+
+  #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    return this.#limiter.run(() => {
+      this.peer.signal?.throwIfAborted();
+      this.connections++;
+      return work();
+    });
+  }
+
+  /** A whole handshake. */
+  handshake(settings: Settings, changes: Partial<Peer> = {}, options: AttemptOptions = {}): Promise<Attempt> {
+    return this.#inTurn(() => attempt({ ...this.peer, ...changes }, settings, options));
+  }
+
+  /** One exchange on a connection of its own. `converse` returns undefined for no. */
+  ask<Value>(converse: (talk: Conversation) => Promise<Value | undefined>): Promise<Answer<Value>> {
+    return this.#inTurn(async () => {
+      const { target, timeout, signal } = this.peer;
+      const deadline = new Deadline(timeout, signal);
+      let socket: Socket | undefined;
+      let talk: Conversation | undefined;
+      try {
+        const dialed = await dial(target, { ...this.peer.dial, deadline });
+        socket = dialed.socket;
+        talk = new Conversation(dialed.stream, 'the server', 'ERR_TLS');
+        const value = await deadline.during('handshake', converse(talk), () => talk?.waitingFor);
+        return value === undefined ? { outcome: 'no' } : { outcome: 'yes', value };
+      } catch (error) {
+        signal?.throwIfAborted();
+        return failedAnswer(ioError('the connection failed', error), deadline.phase);
+      } finally {
+        talk?.release();
+        if (socket) await hangUp(socket);
+      }
+    });
+  }
+
+  /** Sends a hello, reads the answer and leaves. An answer in another version is a no. */
+  async hello(offer: Offer): Promise<Answer<Flight>> {
+    let flight: Flight | undefined;
+    const answer = await this.ask(async (talk) => {
+      talk.ask(encodeOffer(offer, this.peer.servername, this.#crypto), 'ServerHello');
+      await readFlight(talk, (begun) => {
+        flight = begun;
+      });
+      return flight;
+    });
+    if (flight && flight.version !== offer.version) return { outcome: 'no' };
+    if (answer.outcome === 'yes') this.flights.push(answer.value);
+    return answer.outcome === 'no' ? { outcome: 'no', begun: flight } : answer;
+  }
+
+  sslv2(): Promise<Answer<string[]>> {
+    return this.ask((talk) => exchangeSslv2Hellos(talk, this.#crypto.random(16)));
+  }
+}
