@@ -1,0 +1,93 @@
+// All that is asked of each version that a server accepts.
+import { deriveSettings } from '../../config/create-settings.js';
+import type { Settings } from '../../config/settings.js';
+import { groupById, groupByName } from '../../wire/groups.js';
+import { suiteName } from '../../wire/registry.js';
+import { SSL3, TLS12, TLS13, type Version } from '../../wire/versions.js';
+import { type Attempt, anythingGoes } from '../attempt.js';
+import { isEstablished } from '../causes/seen.js';
+import { ALL_GROUPS, wideOffer } from '../probe/hello.js';
+import { type Listing, listOf, listTls13Schemes, merged } from '../probe/listing.js';
+import type { Prober } from '../probe/prober.js';
+import type { Support } from '../reports.js';
+import { servedChains } from './certificates.js';
+import { type SuiteFindings, scanSuites } from './suites.js';
+
+export interface Resumed {
+  readonly support: Support;
+  readonly doubt?: string;
+  readonly maxEarlyData?: number;
+}
+
+export interface VersionFindings {
+  readonly version: Version;
+  readonly suites: SuiteFindings;
+  readonly groups?: Listing<number> | undefined;
+  readonly schemes?: Listing<number> | undefined;
+  readonly ticket?: Resumed | undefined;
+  readonly sessionId?: Resumed | undefined;
+}
+
+export interface Scanner {
+  readonly prober: Prober;
+  readonly settings: Settings;
+  /** Every whole handshake, for what can be read from them in passing. */
+  readonly handshakes: Attempt[];
+}
+
+const MAX_OFFERED = 100;
+
+function like(suites: readonly number[], pattern: RegExp): number[] {
+  return suites.filter((id) => pattern.test(suiteName(id) ?? '')).slice(0, MAX_OFFERED);
+}
+
+async function scanGroups({ prober }: Scanner, version: Version, accepted: readonly number[]) {
+  if (version === TLS13) return listOf(prober, wideOffer(version, accepted), 'groups');
+  const curves = ALL_GROUPS.filter((id) => groupById(id)?.kind !== 'ffdhe');
+  // Without a group of RFC 7919 on offer, the server shows its own prime, which is what most clients get.
+  const finite = like(accepted, /^TLS_(DHE|DH_anon)/);
+  if (finite.length > 0) await prober.hello({ ...wideOffer(version, finite), groups: curves });
+  const suites = like(accepted, /^TLS_ECDH(E|_anon)/);
+  if (suites.length === 0 || version === SSL3) return undefined;
+  // Before TLS 1.3 an ECDSA certificate is of no use once its curve has been struck out, so that one goes last.
+  const own = servedChains(prober.flights, []).map(([leaf]) => groupByName(leaf?.publicKey.curve ?? '')?.id);
+  const groups = curves.toSorted((left, right) => Number(own.includes(left)) - Number(own.includes(right)));
+  return listOf(prober, { ...wideOffer(version, suites), groups }, 'groups');
+}
+
+async function scanSchemes({ prober, settings, handshakes }: Scanner, version: Version, accepted: readonly number[]) {
+  if (version === TLS13) return listTls13Schemes(prober, settings, (made) => handshakes.push(made));
+  if (version !== TLS12) return undefined;
+  // A suite fixes the kind of key, and some servers pick the suite before they look at the schemes.
+  const kinds = [/^TLS_(EC)?DHE_RSA/, /^TLS_ECDHE_ECDSA/, /^TLS_DHE_DSS/].map((pattern) => like(accepted, pattern));
+  const offers = kinds.filter((suites) => suites.length > 0).map((suites) => wideOffer(version, suites));
+  if (offers.length === 0) return undefined;
+  return merged(await Promise.all(offers.map((offer) => listOf(prober, offer, 'schemes'))));
+}
+
+/** Makes a session and offers it back. No early data is sent: the ticket says whether the server takes any. */
+async function scanResumption(scanner: Scanner, version: Version, tickets: boolean): Promise<Resumed> {
+  const { prober, handshakes } = scanner;
+  const settings = deriveSettings(anythingGoes(scanner.settings), { versions: [version], tickets, alpn: [] });
+  const first = await prober.handshake(settings, {}, { wantsSession: true });
+  handshakes.push(first);
+  const { session } = first;
+  const failure = (made: Attempt): Resumed => ({ support: 'unknown', doubt: made.error?.message ?? '' });
+  if (first.error && !(isEstablished(first) && !first.details?.certificateRequest)) return failure(first);
+  if (!session || (tickets && !session.ticket)) return { support: 'no' };
+  const second = await prober.handshake(settings, {}, { session });
+  if (second.error) return failure(second);
+  return second.details?.resumed ? { support: 'yes', maxEarlyData: session.maxEarlyData } : { support: 'no' };
+}
+
+export async function scanVersion(scanner: Scanner, version: Version): Promise<VersionFindings> {
+  const suites = await scanSuites(scanner.prober, version);
+  if (suites.items.length === 0) return { version, suites };
+  const [groups, schemes, ticket, sessionId] = await Promise.all([
+    scanGroups(scanner, version, suites.items),
+    scanSchemes(scanner, version, suites.items),
+    version === SSL3 ? { support: 'no' as const } : scanResumption(scanner, version, true),
+    version === TLS13 ? undefined : scanResumption(scanner, version, false),
+  ]);
+  return { version, suites, groups, schemes, ticket, sessionId };
+}
