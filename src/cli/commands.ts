@@ -7,6 +7,8 @@ export interface CommandEntry {
 }
 
 export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
+  check: { summary: 'Say whether a connection works, and if not, why', load: () => import('./diagnose/check.js') },
+  scan: { summary: 'List all that a server accepts', load: () => import('./diagnose/scan.js') },
   s_client: { summary: 'Connect to a server and talk to it', load: () => import('./s-client/command.js') },
   s_server: { summary: 'Listen for clients and talk to them', load: () => import('./s-server/command.js') },
   ciphers: { summary: 'List the cipher suites that a cipher string selects', load: () => import('./ciphers.js') },

@@ -3,13 +3,15 @@ import type { DialOptions } from '../dial/dial.js';
 import { STARTTLS_PROTOCOLS } from '../dial/starttls/protocols.js';
 import { defaultServername, parseEndpoint, parseTarget, type Target } from '../dial/target.js';
 import { usageError } from '../wire/error.js';
-import { badValue, choice, type FlagValues, group, parsed, text, toggle } from './flags/table.js';
+import { badValue, choice, type Flag, type FlagValues, group, parsed, text, toggle } from './flags/table.js';
 
 const DEFAULT_PORT = 4433;
 
-export function readSeconds(word: string): number {
-  if (!/^\d{1,9}(\.\d+)?$/.test(word)) throw badValue(`"${word}" is not a number of seconds`);
-  return Number(word);
+export export function secondsFlag(help: string): Flag<number> {
+  return parsed('SECONDS', help, (word) => {
+    if (!/^\d{1,9}(\.\d+)?$/.test(word)) throw badValue(`"${word}" is not a number of seconds`);
+    return Number(word);
+  });
 }
 
 /** For a command with one peer, as in OpenSSL. */
@@ -34,11 +36,7 @@ export const CONNECTION_FLAGS = group('Connection', {
   xmpphost: text('HOST', 'The same as -name'),
   servername: text('NAME', 'The server name (SNI) to send; by default the host, unless that is an address'),
   noservername: toggle('Send no server name'),
-  handshake_timeout: parsed(
-    'SECONDS',
-    'The limit for connecting, STARTTLS and the handshake together; 30 by default, 0 for none',
-    readSeconds,
-  ),
+  handshake_timeout: secondsFlag('The limit for connecting, STARTTLS and the handshake together; 30 by default, 0 for none'),
 });
 
 type TargetValues = FlagValues<typeof TARGET_FLAGS>;

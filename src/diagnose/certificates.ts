@@ -6,6 +6,7 @@ import { namesOf } from '../x509/identity.js';
 import { isSelfSigned } from '../x509/issuer.js';
 import { longName } from '../x509/oids.js';
 import { upperHex } from '../x509/text.js';
+import type { Verdict } from '../x509/verdict.js';
 import type { CertificateReport } from './reports.js';
 import { DAY, shortName } from './words.js';
 
@@ -17,12 +18,13 @@ export function keyText({ type, bits, curve = '' }: PublicKey): string {
 }
 
 export interface Chain {
-  readonly path: readonly Certificate[];
+  readonly verdict: Verdict;
   readonly sent: readonly Certificate[];
   readonly fetched?: readonly Certificate[] | undefined;
 }
 
-export function describeChain({ path, sent, fetched = [] }: Chain, now: number, crypto: Primitives): CertificateReport[] {
+export function describeChain({ verdict, sent, fetched = [] }: Chain, now: number, crypto: Primitives): CertificateReport[] {
+  const { path, untrusted = path.length } = verdict;
   return path.map((certificate, depth) => {
     const isIn = (list: readonly Certificate[]) => list.some((each) => each.equals(certificate));
     return {
@@ -38,6 +40,7 @@ export function describeChain({ path, sent, fetched = [] }: Chain, now: number, 
       serialNumber: upperHex(certificate.serialNumber).replace(/^00(?=.)/, ''),
       sha256: upperHex(crypto.hash('sha256', certificate.der), ':'),
       selfSigned: isSelfSigned(certificate),
+      inTrustStore: depth >= untrusted,
       source: isIn(sent) ? 'server' : isIn(fetched) ? 'fetched' : 'local',
     };
   });

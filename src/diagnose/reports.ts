@@ -52,6 +52,7 @@ export interface CertificateReport {
   readonly serialNumber: string;
   readonly sha256: string;
   readonly selfSigned: boolean;
+  readonly inTrustStore: boolean;
   /** Where it came from: the server, our own files, or the address in the certificate below it. */
   readonly source: 'server' | 'local' | 'fetched';
 }

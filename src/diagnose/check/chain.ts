@@ -1,5 +1,6 @@
 // All that `check` has to say about the server's certificates.
 import type { Primitives } from '../../crypto/primitives.js';
+import type { Route } from '../../node/revocation/fetch.js';
 import { messageOf } from '../../wire/error.js';
 import type { Certificate } from '../../x509/certificate.js';
 import type { Verdict } from '../../x509/verdict.js';
@@ -19,6 +20,8 @@ export interface ChainDemands {
   readonly fetchIssuers?: boolean | undefined;
   readonly fetchOcsp?: boolean | undefined;
   readonly downloadCrls?: boolean | undefined;
+  /** How those fetches are made. */
+  readonly route?: Route | undefined;
 }
 
 export interface ChainFindings {
@@ -68,10 +71,10 @@ function revocationOf({ problems, ocsp }: Verdict, options: VerifyOptions, wasSt
   return { status: isSettled ? 'good' : 'unknown', source: 'crl' };
 }
 
-async function askResponder([leaf, issuer]: readonly Certificate[], crypto: Primitives): Promise<Buffer | Problem> {
+async function askResponder([leaf, issuer]: readonly Certificate[], crypto: Primitives, route?: Route): Promise<Buffer | Problem> {
   try {
     if (!leaf || !issuer) throw new Error('its issuer is not at hand, and a request has to name it');
-    return await (await import('../../node/revocation/ocsp.js')).fetchOcsp(leaf, issuer, crypto);
+    return await (await import('../../node/revocation/ocsp.js')).fetchOcsp(leaf, issuer, crypto, route);
   } catch (error) {
     return problem('OCSP_UNAVAILABLE', 'revocation could not be checked', {
       seen: sentence(`no OCSP response could be had for the certificate: ${messageOf(error)}`),
@@ -87,12 +90,13 @@ async function verifyWithFetches(made: Attempt, first: Verified, demands: ChainD
   let { options, verdict } = first;
   const failures: Problem[] = [];
   if (demands.fetchOcsp && !options.ocspResponse) {
-    const answer = await askResponder(verdict.path, crypto);
+    const answer = await askResponder(verdict.path, crypto, demands.route);
     if (Buffer.isBuffer(answer)) options = { ...options, ocspResponse: answer, ocsp: 'require' };
     else failures.push(answer);
   }
   if (demands.downloadCrls) {
-    verdict = await (await import('../../node/revocation/crls.js')).verifyWithDownloads(first.sent, options, crypto);
+    const { verifyWithDownloads } = await import('../../node/revocation/crls.js');
+    verdict = await verifyWithDownloads(first.sent, options, crypto, demands.route);
   } else if (options !== first.options) verdict = verifyChain(first.sent, options, crypto);
   return { verified: { ...first, options, verdict }, failures };
 }
@@ -107,20 +111,21 @@ export async function examineChain(made: Attempt, demands: ChainDemands): Promis
   const first = { sent, options, servername, verdict: details.verdict ?? verifyChain(sent, options, crypto) };
   const { verified, failures } = await verifyWithFetches(made, first, demands);
   let problems = explainVerdict(verified);
-  let path = verified.verdict.path;
+  let { verdict } = verified;
   let fetched: readonly Certificate[] = [];
   if (demands.fetchIssuers) {
-    ({ problems, path, fetched } = await (await import('./issuers.js')).followIssuers(verified, problems, crypto));
+    const { followIssuers } = await import('./issuers.js');
+    ({ problems, verdict, fetched } = await followIssuers(verified, problems, { crypto, route: demands.route }));
   }
   if (problems.some(({ code }) => code === 'HOSTNAME_MISMATCH')) {
     problems = await (await import('./server-names.js')).explainMismatch(made, problems);
   }
 
   const now = nowOf(options);
-  const ending = options.ignoreTime ? [] : expiring(path, now, demands.days);
+  const ending = options.ignoreTime ? [] : expiring(verdict.path, now, demands.days);
   const isDemand = demands.days !== undefined;
   return {
-    chain: describeChain({ path, sent, fetched }, now, crypto),
+    chain: describeChain({ verdict, sent, fetched }, now, crypto),
     revocation: failures.length > 0 ? { status: 'unknown', source: 'ocsp' } : revocationOf(verified.verdict, options, !!ocspResponse),
     problems: [...problems, ...failures],
     expiring: isDemand ? ending : [],

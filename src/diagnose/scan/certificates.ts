@@ -38,7 +38,7 @@ export function describeServed(sent: readonly Certificate[], settings: Settings)
   const verdict = verifyChain(sent, options, settings.crypto);
   const problems = explainVerdict({ verdict, sent, options, servername: undefined });
   return {
-    chain: describeChain({ path: verdict.path, sent }, nowOf(options), settings.crypto),
+    chain: describeChain({ verdict, sent }, nowOf(options), settings.crypto),
     problems: [...new Set(problems.map(({ code }) => code))],
   };
 }
