@@ -7,7 +7,7 @@ import { badValue, choice, type Flag, type FlagValues, group, parsed, text, togg
 
 const DEFAULT_PORT = 4433;
 
-export export function secondsFlag(help: string): Flag<number> {
+export function secondsFlag(help: string): Flag<number> {
   return parsed('SECONDS', help, (word) => {
     if (!/^\d{1,9}(\.\d+)?$/.test(word)) throw badValue(`"${word}" is not a number of seconds`);
     return Number(word);

@@ -1,19 +1,20 @@
 // One whole handshake with the engine, and a record of all that it showed.
-import type { Session } from '../config/session.js';
+
+import { hasGroup, hasScheme, hasSuite } from '../config/availability.js';
 import { deriveSettings } from '../config/create-settings.js';
+import type { Session } from '../config/session.js';
 import type { Settings } from '../config/settings.js';
 import { ioError } from '../dial/connect.js';
 import { Deadline, type Timings } from '../dial/deadline.js';
 import { type Dialed, dial } from '../dial/dial.js';
 import type { EngineSocket } from '../node/socket/engine-socket.js';
 import { wrapStream } from '../node/wrap.js';
+import type { TlsError } from '../wire/error.js';
 import { GROUPS } from '../wire/groups.js';
 import { SCHEMES } from '../wire/schemes.js';
 import { SUITES } from '../wire/suites.js';
 import { SSL3, TLS10, TLS11, TLS12, TLS13 } from '../wire/versions.js';
-import { hasGroup, hasScheme, hasSuite } from '../config/availability.js';
 import type { Seen } from './causes/seen.js';
-import type { TlsError } from '../wire/error.js';
 import { hangUp, type Peer, reached } from './peer.js';
 
 export interface Attempt extends Omit<Seen, 'error'> {
@@ -49,7 +50,9 @@ async function lastWord(socket: EngineSocket, deadline: Deadline): Promise<void>
   await new Promise((resolve) => {
     for (const name of ['sessionState', 'data', 'end', 'close']) socket.once(name, resolve);
     timers.push(setTimeout(() => socket.end(), QUIET));
-    timers.push(setTimeout(resolve, Math.min(QUIET + LAST_WORD + (deadline.timings.handshake ?? 0), deadline.remaining)));
+    timers.push(
+      setTimeout(resolve, Math.min(QUIET + LAST_WORD + (deadline.timings.handshake ?? 0), deadline.remaining)),
+    );
   });
   timers.forEach(clearTimeout);
 }

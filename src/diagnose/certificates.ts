@@ -10,7 +10,14 @@ import type { Verdict } from '../x509/verdict.js';
 import type { CertificateReport } from './reports.js';
 import { DAY, shortName } from './words.js';
 
-const KEY_NAMES = { rsa: 'RSA', 'rsa-pss': 'RSA-PSS', dsa: 'DSA', ed25519: 'Ed25519', ed448: 'Ed448', unknown: 'unknown' };
+const KEY_NAMES = {
+  rsa: 'RSA',
+  'rsa-pss': 'RSA-PSS',
+  dsa: 'DSA',
+  ed25519: 'Ed25519',
+  ed448: 'Ed448',
+  unknown: 'unknown',
+};
 
 export function keyText({ type, bits, curve = '' }: PublicKey): string {
   if (type === 'ec') return `ECDSA ${groupByName(curve)?.aliases[0] ?? curve}`.trim();
@@ -23,7 +30,11 @@ export interface Chain {
   readonly fetched?: readonly Certificate[] | undefined;
 }
 
-export function describeChain({ verdict, sent, fetched = [] }: Chain, now: number, crypto: Primitives): CertificateReport[] {
+export function describeChain(
+  { verdict, sent, fetched = [] }: Chain,
+  now: number,
+  crypto: Primitives,
+): CertificateReport[] {
   const { path, untrusted = path.length } = verdict;
   return path.map((certificate, depth) => {
     const isIn = (list: readonly Certificate[]) => list.some((each) => each.equals(certificate));

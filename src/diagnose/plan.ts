@@ -33,7 +33,13 @@ export function peerFor(text: string, plan: Plan): Peer | Outcome {
   try {
     const { host, port, starttls } = parseTarget(text, dial.starttls && usualPort(dial.starttls));
     const servername = plan.servername === false ? undefined : (plan.servername ?? defaultServername(host));
-    return { target: { host, port }, dial: { ...dial, starttls: dial.starttls ?? starttls }, servername, timeout, signal };
+    return {
+      target: { host, port },
+      dial: { ...dial, starttls: dial.starttls ?? starttls },
+      servername,
+      timeout,
+      signal,
+    };
   } catch (error) {
     const unreadable = problem('INVALID_TARGET', 'the target cannot be read', {
       seen: sentence(messageOf(error)),

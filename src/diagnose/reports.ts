@@ -109,7 +109,14 @@ export type ByVersion<Value> = Readonly<Record<string, Value>>;
 
 /** Something that a server accepts. */
 export interface Choice {
-  readonly kind: 'version' | 'cipherSuite' | 'group' | 'signatureScheme' | 'compression' | 'renegotiation' | 'certificate';
+  readonly kind:
+    | 'version'
+    | 'cipherSuite'
+    | 'group'
+    | 'signatureScheme'
+    | 'compression'
+    | 'renegotiation'
+    | 'certificate';
   readonly name: string;
 }
 

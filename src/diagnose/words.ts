@@ -8,7 +8,8 @@ const MAX_LISTED = 8;
 
 /** `a, b and c`. A long list is cut, and says by how much. */
 export function listed(items: readonly string[], last = 'and'): string {
-  const shown = items.length > MAX_LISTED + 1 ? [...items.slice(0, MAX_LISTED), `${items.length - MAX_LISTED} more`] : items;
+  const shown =
+    items.length > MAX_LISTED + 1 ? [...items.slice(0, MAX_LISTED), `${items.length - MAX_LISTED} more`] : items;
   return shown.length < 2 ? (shown[0] ?? 'none') : `${shown.slice(0, -1).join(', ')} ${last} ${shown.at(-1)}`;
 }
 

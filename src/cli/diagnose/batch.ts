@@ -15,7 +15,9 @@ const CLEAR_LINE = '\r\x1b[K';
 
 function readTargets(path: string): string[] {
   const text = plainText(readUserFile(path === STANDARD_INPUT ? '/dev/stdin' : path, 'list of targets'));
-  const lines = Buffer.from(text, 'latin1').toString().split(/[\r\n]+/);
+  const lines = Buffer.from(text, 'latin1')
+    .toString()
+    .split(/[\r\n]+/);
   return lines.map((line) => line.replace(/(^|\s)#.*/, '').trim()).filter(Boolean);
 }
 
@@ -84,7 +86,9 @@ export async function runBatch<Made extends Report>(batch: Batch<Made>): Promise
 
   progress();
   try {
-    await Promise.all(targets.map(async (target, index) => finish(index, await limiter.run(() => batch.examine(target)))));
+    await Promise.all(
+      targets.map(async (target, index) => finish(index, await limiter.run(() => batch.examine(target)))),
+    );
   } finally {
     if (showsProgress) process.stderr.write(CLEAR_LINE);
   }

@@ -25,16 +25,24 @@ function branch(depth: number, name: string): string {
 
 /** A tree from the server's certificate down to the root, in columns. An issuer that is not to be had ends it. */
 export function chainLines(style: Style, chain: readonly CertificateReport[]): string[] {
-  const table = chain.map((each, depth): Cell[] => [[branch(depth, each.name)], lifetime(each), [each.key], standing(each)]);
+  const table = chain.map((each, depth): Cell[] => [
+    [branch(depth, each.name)],
+    lifetime(each),
+    [each.key],
+    standing(each),
+  ]);
   const top = chain.at(-1);
   if (top && !top.selfSigned && !top.inTrustStore) {
     const issuer = /(?:^|, )CN=(.*?)(?:, \w+=|$)/.exec(top.issuer)?.[1] ?? top.issuer;
     table.push([[branch(chain.length, issuer)], ['not sent, and not in the trust store', 'red']]);
   }
   // The last cell of a row is not padded, and so does not widen its column.
-  const width = (column: number) => Math.max(...table.map((cells) => (cells[column + 1] ? (cells[column]?.[0].length ?? 0) : 0)));
+  const width = (column: number) =>
+    Math.max(...table.map((cells) => (cells[column + 1] ? (cells[column]?.[0].length ?? 0) : 0)));
   return table.map((cells) =>
-    cells.map(([text, tone], column) => style.paint(tone, text) + ' '.repeat(Math.max(0, width(column) - text.length))).join('  '),
+    cells
+      .map(([text, tone], column) => style.paint(tone, text) + ' '.repeat(Math.max(0, width(column) - text.length)))
+      .join('  '),
   );
 }
 

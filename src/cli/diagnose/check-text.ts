@@ -20,7 +20,11 @@ function groupText(style: Style, { group, postQuantum }: CheckReport): string | 
 
 function timeText({ timings }: CheckReport): string | null {
   const shown = (time: number) => (time < 10 ? time.toFixed(1) : Math.round(time));
-  return Object.entries(timings).map(([phase, time]) => `${phase} ${shown(time)} ms`).join(', ') || null;
+  return (
+    Object.entries(timings)
+      .map(([phase, time]) => `${phase} ${shown(time)} ms`)
+      .join(', ') || null
+  );
 }
 
 export function checkText(report: CheckReport, style: Style): string {
@@ -37,7 +41,8 @@ export function checkText(report: CheckReport, style: Style): string {
     row(style, 'Time', report.address === null ? null : timeText(report)),
   ];
   return paragraphs(
-    headline(style, report, warnings.length > 0 ? `good, with ${counted(warnings.length, 'warning')}` : 'good') + findings.join(''),
+    headline(style, report, warnings.length > 0 ? `good, with ${counted(warnings.length, 'warning')}` : 'good') +
+      findings.join(''),
     ...report.problems.map((found) => problemText(style, 'Problem', found)),
     ...warnings.map((found) => problemText(style, 'Warning', found)),
   );

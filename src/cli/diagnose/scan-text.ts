@@ -35,7 +35,9 @@ class Listing {
   #mark(kind: Choice['kind'], name: string): string {
     return this.#report.weaknesses
       .filter((each) => each.kind === kind && each.name === name)
-      .map(({ severity, reason }) => this.#style.paint(severity === 'weak' ? 'yellow' : 'red', `${severity}: ${reason}`))
+      .map(({ severity, reason }) =>
+        this.#style.paint(severity === 'weak' ? 'yellow' : 'red', `${severity}: ${reason}`),
+      )
       .join('; ');
   }
 
@@ -97,7 +99,9 @@ class Listing {
   certificate({ chain, problems }: ScanReport['certificates'][number]): string {
     const style = this.#style;
     const verdict = problems.length === 0 ? style.paint('green', 'trusted') : style.paint('red', problems.join(', '));
-    const weak = chain.flatMap(({ name }) => (this.#mark('certificate', name) ? `${name}: ${this.#mark('certificate', name)}` : []));
+    const weak = chain.flatMap(({ name }) =>
+      this.#mark('certificate', name) ? `${name}: ${this.#mark('certificate', name)}` : [],
+    );
     return [
       this.#heading(`Certificate, ${chain[0]?.key}`, verdict),
       this.#row('Names', nameLines(style, chain)),
@@ -109,7 +113,9 @@ class Listing {
   unanswered(): string {
     const { unknown } = this.#report;
     const rows = [...new Set(unknown.map(({ reason }) => reason))].map((reason) => {
-      const asked = unknown.filter((each) => each.reason === reason).map(({ field, version }) => `${version ?? ''} ${field}`.trim());
+      const asked = unknown
+        .filter((each) => each.reason === reason)
+        .map(({ field, version }) => `${version ?? ''} ${field}`.trim());
       return this.#row('Question', listed(asked)) + this.#row('Why', printable(reason));
     });
     return rows.length > 0 ? this.#heading('Unknown', 'these lists may lack entries') + rows.join('') : '';
@@ -119,9 +125,14 @@ class Listing {
     const { name = '', differences = [] } = this.#report.policy ?? {};
     const rows = Object.entries(KINDS).map(([kind, label]) => {
       const names = differences.filter((each) => each.kind === kind).map((each) => each.name);
-      return this.#row(label, kind === 'cipherSuite' || names.length === 0 ? names : wrapped(names.join(', '), this.#style));
+      return this.#row(
+        label,
+        kind === 'cipherSuite' || names.length === 0 ? names : wrapped(names.join(', '), this.#style),
+      );
     });
-    return differences.length > 0 ? this.#heading(`Accepted, but not in the policy ${printable(name)}`) + rows.join('') : '';
+    return differences.length > 0
+      ? this.#heading(`Accepted, but not in the policy ${printable(name)}`) + rows.join('')
+      : '';
   }
 }
 
@@ -138,7 +149,9 @@ export function scanText(report: ScanReport, style: Style): string {
   const accepted = Object.entries(report.cipherSuites);
   const effort = row(style, 'Took', `${counted(report.connections, 'connection')}, ${report.milliseconds} ms`);
   return paragraphs(
-    headline(style, report, summary(report)) + connectionRow(style, report) + (accepted.length > 0 ? listing.overview() + effort : ''),
+    headline(style, report, summary(report)) +
+      connectionRow(style, report) +
+      (accepted.length > 0 ? listing.overview() + effort : ''),
     ...accepted.map(([version, suites]) => listing.version(version, suites)),
     ...report.certificates.map((served) => listing.certificate(served)),
     listing.unanswered(),

@@ -42,7 +42,8 @@ export function wrapped(text: string, { width }: Style): string[] {
 /** A label with its lines beside it. Text is wrapped; a list of lines stands as it is. Nothing without either. */
 export function row(style: Style, label: string, content: string | readonly string[] | null | undefined): string {
   const lines = typeof content === 'string' ? wrapped(content, style) : (content ?? []);
-  const margin = (index: number) => (index === 0 ? style.paint('dim', label) : '') + ' '.repeat(LABEL_WIDTH - (index === 0 ? label.length : 0));
+  const margin = (index: number) =>
+    (index === 0 ? style.paint('dim', label) : '') + ' '.repeat(LABEL_WIDTH - (index === 0 ? label.length : 0));
   return lines.map((line, index) => `${INDENT}${margin(index)}${line}`.trimEnd().concat('\n')).join('');
 }
 
@@ -64,7 +65,9 @@ export function headline(style: Style, { ok, status, target }: Report, good: str
 
 export function connectionRow(style: Style, { address, servername, starttls }: Report): string {
   const name = servername === null ? 'no server name' : `server name ${servername}`;
-  return address === null ? '' : row(style, 'Connected to', printable([address, name, ...(starttls ? [`STARTTLS ${starttls}`] : [])].join(', ')));
+  return address === null
+    ? ''
+    : row(style, 'Connected to', printable([address, name, ...(starttls ? [`STARTTLS ${starttls}`] : [])].join(', ')));
 }
 
 /** The body of a problem. What was seen or tested, what follows from it and what is a guess each have their label. */

@@ -21,7 +21,9 @@ const version: Cause = (seen) => {
   if (!weRefused && (category !== 'alert' || alert !== 'protocol_version')) return undefined;
   const offered = seen.settings?.versions ?? [];
   const advice =
-    weRefused || offered.includes(TLS13) ? 'To reach an old server, add -min_protocol TLSv1.' : 'Allow a newer version.';
+    weRefused || offered.includes(TLS13)
+      ? 'To reach an old server, add -min_protocol TLSv1.'
+      : 'Allow a newer version.';
   return problem('NO_SHARED_VERSION', 'no protocol version in common', {
     seen: `We offered ${listed(offered.map((each) => versionName(each)))}. ${happened(seen)}`,
     proved: 'The server accepts no version that we offered.',

@@ -54,7 +54,8 @@ function expiring(path: readonly Certificate[], now: number, days: number | unde
     const left = span(notAfter - now);
     return problem('CERT_EXPIRES_SOON', `${depth === 0 ? 'the' : "a CA's"} certificate expires in ${left}`, {
       seen: `${whichCertificate(certificate, depth)} expires on ${dated(notAfter)}${within}.`,
-      likely: depth === 0 ? 'It has not been renewed, or the server has not been reloaded since.' : 'The CA is retiring it.',
+      likely:
+        depth === 0 ? 'It has not been renewed, or the server has not been reloaded since.' : 'The CA is retiring it.',
       hint: depth === 0 ? 'Renew it and reload the server.' : "Move to the CA's current chain.",
     });
   });
@@ -71,7 +72,11 @@ function revocationOf({ problems, ocsp }: Verdict, options: VerifyOptions, wasSt
   return { status: isSettled ? 'good' : 'unknown', source: 'crl' };
 }
 
-async function askResponder([leaf, issuer]: readonly Certificate[], crypto: Primitives, route?: Route): Promise<Buffer | Problem> {
+async function askResponder(
+  [leaf, issuer]: readonly Certificate[],
+  crypto: Primitives,
+  route?: Route,
+): Promise<Buffer | Problem> {
   try {
     if (!leaf || !issuer) throw new Error('its issuer is not at hand, and a request has to name it');
     return await (await import('../../node/revocation/ocsp.js')).fetchOcsp(leaf, issuer, crypto, route);
@@ -126,7 +131,10 @@ export async function examineChain(made: Attempt, demands: ChainDemands): Promis
   const isDemand = demands.days !== undefined;
   return {
     chain: describeChain({ verdict, sent, fetched }, now, crypto),
-    revocation: failures.length > 0 ? { status: 'unknown', source: 'ocsp' } : revocationOf(verified.verdict, options, !!ocspResponse),
+    revocation:
+      failures.length > 0
+        ? { status: 'unknown', source: 'ocsp' }
+        : revocationOf(verified.verdict, options, !!ocspResponse),
     problems: [...problems, ...failures],
     expiring: isDemand ? ending : [],
     warnings: [...(isDemand ? [] : ending), ...chainWarnings(verified)],

@@ -49,7 +49,8 @@ const greeting: Experiment = async (inquiry) => {
   const starttls = failed.firstBytes && recognise(failed.firstBytes)?.starttls;
   if (!starttls) return undefined;
   const made = await retryWithStarttls(inquiry, starttls);
-  if (gotThrough(made)) return { ...withEvidence(guess, `With -starttls ${starttls}, the handshake succeeds.`), proved: true };
+  if (gotThrough(made))
+    return { ...withEvidence(guess, `With -starttls ${starttls}, the handshake succeeds.`), proved: true };
   return made.error && withEvidence(guess, `With -starttls ${starttls}: ${made.error.message}.`);
 };
 
@@ -72,7 +73,10 @@ const plainHttp: Experiment = async ({ failed, prober }) => {
   const protocol = recognise(answer.value);
   // A TLS server may be kind enough to tell a plain client, in HTTP, that it is wrong.
   if (!protocol || /^HTTP\/\S+ (400|497)/.test(answer.value.toString())) return undefined;
-  return withEvidence(speaks(protocol, happened(failed)), `To a plain HTTP request it answers ${excerpt(answer.value)}.`);
+  return withEvidence(
+    speaks(protocol, happened(failed)),
+    `To a plain HTTP request it answers ${excerpt(answer.value)}.`,
+  );
 };
 
 const implicitTls: Experiment = async (inquiry) => {
@@ -87,7 +91,9 @@ const implicitTls: Experiment = async (inquiry) => {
 
 const legacyServer: Experiment = async (inquiry) => {
   const made = await retry(inquiry, { legacyServerConnect: true });
-  return gotThrough(made) ? withEvidence(inquiry.guess, 'With -legacy_server_connect, the handshake succeeds.') : undefined;
+  return gotThrough(made)
+    ? withEvidence(inquiry.guess, 'With -legacy_server_connect, the handshake succeeds.')
+    : undefined;
 };
 
 const intermittent: Experiment = async (inquiry) => {
@@ -175,7 +181,10 @@ export async function investigate(failed: Failure): Promise<Problem> {
 
 function inconclusive({ failed, prober, guess }: Inquiry): Problem {
   if (guess.proved || failed.phase !== 'handshake' || prober.connections < 2) return guess;
-  const told = withEvidence(guess, `${prober.connections} more connections, with other hellos, got no handshake either.`);
+  const told = withEvidence(
+    guess,
+    `${prober.connections} more connections, with other hellos, got no handshake either.`,
+  );
   if (guess.code !== 'HELLO_REFUSED' || prober.flights.length > 0) return told;
   // It takes no version, suite, group or scheme at all, so the choice of algorithms is not the matter.
   if (failed.servername === undefined) {

@@ -26,15 +26,22 @@ const lacksIssuer = ({ verdict }: Verified) =>
   verdict.problems.some(({ code }) => code === 'UNABLE_TO_GET_ISSUER_CERT_LOCALLY');
 
 /** Says in `log` what came of it. Nothing is trusted for having been fetched. */
-async function fetchIssuer(child: Certificate, { crypto, route }: Means, log: string[]): Promise<Certificate | undefined> {
+async function fetchIssuer(
+  child: Certificate,
+  { crypto, route }: Means,
+  log: string[],
+): Promise<Certificate | undefined> {
   if (child.issuerUrls.length === 0) log.push(`${named(child)} gives no address from which to fetch its issuer.`);
   for (const url of child.issuerUrls.slice(0, MAX_URLS)) {
     const source = printable(url);
     try {
-      const issuer = readCertificates(await fetchBytes(url, { ...route, maxBytes: MAX_BYTES }), { source, crypto }).find(
-        (each) => mayHaveIssued(each, child) && isSignedBy(child, each.publicKey, crypto),
+      const issuer = readCertificates(await fetchBytes(url, { ...route, maxBytes: MAX_BYTES }), {
+        source,
+        crypto,
+      }).find((each) => mayHaveIssued(each, child) && isSignedBy(child, each.publicKey, crypto));
+      log.push(
+        issuer ? `Fetched ${named(issuer)} from ${source}.` : `What ${source} serves did not sign ${named(child)}.`,
       );
-      log.push(issuer ? `Fetched ${named(issuer)} from ${source}.` : `What ${source} serves did not sign ${named(child)}.`);
       if (issuer) return issuer;
     } catch (error) {
       log.push(sentence(messageOf(error)));

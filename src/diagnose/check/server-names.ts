@@ -66,7 +66,10 @@ function reconsider(found: Problem, made: Attempt, shown: readonly Shown[]): Pro
   const isDefault = shown.some((each) => each.servername === undefined && !others.includes(each));
   if (!isDefault) return told;
   const cause = `The server has no certificate for the server name (SNI) ${servername}, and shows its default one.`;
-  return { ...withEvidence(told, `${sending(undefined)}, it shows the same certificate.`), ...(!found.proved && { cause }) };
+  return {
+    ...withEvidence(told, `${sending(undefined)}, it shows the same certificate.`),
+    ...(!found.proved && { cause }),
+  };
 }
 
 /** The same problems, with what other server names tell about a certificate for another name. */

@@ -71,7 +71,12 @@ function noSharedVersion(failed: Failure, accepted: readonly string[], best: Ver
 }
 
 /** Undefined unless the server takes something, and nothing that `own` has. */
-function noneShared(failed: Failure, own: Offer, list: keyof typeof LISTS, found: Listing<number>): Problem | undefined {
+function noneShared(
+  failed: Failure,
+  own: Offer,
+  list: keyof typeof LISTS,
+  found: Listing<number>,
+): Problem | undefined {
   const { items, doubt } = found;
   if (items.length === 0 || items.some((id) => own[list].includes(id))) return undefined;
   const { code, what, nameOf, advice, flag } = LISTS[list];

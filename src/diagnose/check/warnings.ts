@@ -58,7 +58,10 @@ function untidyChain({ verdict: { path, problems }, sent }: Verified): Problem |
   return problem('CHAIN_OUT_OF_ORDER', 'the chain is out of order', {
     seen: `${names} did not issue the certificate sent just before.`,
     proved: "The server's file has a stray certificate, or has them in the wrong order. Strict clients refuse that.",
-    hint: `Send ${path.slice(0, Math.max(1, path.length - 1)).map(named).join(', then ')}, and no more.`,
+    hint: `Send ${path
+      .slice(0, Math.max(1, path.length - 1))
+      .map(named)
+      .join(', then ')}, and no more.`,
   });
 }
 

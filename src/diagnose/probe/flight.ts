@@ -91,7 +91,8 @@ export async function readFlight(talk: Conversation, progress: (flight: Flight) 
       flight = readServerHello(body);
       progress(flight);
       talk.waitingFor = 'ServerHelloDone';
-    } else if (type === MESSAGE.Certificate) flight.chain = decodeCertificate(body, TLS12).entries.map(({ der }) => der);
+    } else if (type === MESSAGE.Certificate)
+      flight.chain = decodeCertificate(body, TLS12).entries.map(({ der }) => der);
     else if (type === MESSAGE.CertificateStatus) flight.stapled = true;
     else if (type === MESSAGE.ServerKeyExchange) readKeyExchange(body, flight);
     else if (type === MESSAGE.ServerHelloDone) flight.whole = true;

@@ -45,7 +45,10 @@ export function suiteBatches(version: Version): number[][] {
   return Array.from({ length: count }, (_, index) => suites.slice(index * MAX_SUITES, (index + 1) * MAX_SUITES));
 }
 
-export const ALL_GROUPS = [X25519, ...[...REGISTERED_GROUPS.keys()].filter((id) => id !== X25519 && id < EXPLICIT_CURVES)];
+export const ALL_GROUPS = [
+  X25519,
+  ...[...REGISTERED_GROUPS.keys()].filter((id) => id !== X25519 && id < EXPLICIT_CURVES),
+];
 
 /** The strong hashes first, so that a server which follows the client's order does not trip over MD5. */
 export const ALL_SCHEMES = [...REGISTERED_SCHEMES.keys()].sort(
@@ -108,7 +111,8 @@ export function encodeOffer(offer: Offer, servername: string | undefined, crypto
   };
   // Some load balancers hang on a hello of 256 to 511 bytes (RFC 7685).
   const size = encodeClientHello(fields).length + 4;
-  if (version > SSL3 && size >= 256 && size < 512) fields.extensions.set('padding', Buffer.alloc(Math.max(1, 508 - size)));
+  if (version > SSL3 && size >= 256 && size < 512)
+    fields.extensions.set('padding', Buffer.alloc(Math.max(1, 508 - size)));
   return new Writer()
     .u8(CONTENT.handshake)
     .u16(Math.min(version, TLS10))

@@ -23,11 +23,15 @@ function parsed(chain: readonly Buffer[] = []): Certificate[] {
 
 /** One chain for each leaf, in an order that does not depend on which answer came first. */
 export function servedChains(flights: readonly Flight[], handshakes: readonly Attempt[]): (readonly Certificate[])[] {
-  const chains = [...flights.map(({ chain }) => parsed(chain)), ...handshakes.map((made) => made.details?.peerChain ?? [])];
+  const chains = [
+    ...flights.map(({ chain }) => parsed(chain)),
+    ...handshakes.map((made) => made.details?.peerChain ?? []),
+  ];
   const byLeaf = new Map<string, readonly Certificate[]>();
   for (const chain of chains) {
     const [leaf] = chain;
-    if (leaf && byLeaf.size < MAX_CERTIFICATES) byLeaf.set(`${leaf.publicKey.type} ${leaf.signature.toString('hex')}`, chain);
+    if (leaf && byLeaf.size < MAX_CERTIFICATES)
+      byLeaf.set(`${leaf.publicKey.type} ${leaf.signature.toString('hex')}`, chain);
   }
   return [...byLeaf].sort(([left], [right]) => (left < right ? -1 : 1)).map(([, chain]) => chain);
 }

@@ -7,7 +7,8 @@ import { chosenIn, eliminate, type Listing, part } from '../probe/listing.js';
 import type { Scanner, VersionFindings } from './version.js';
 
 /** From the IANA registry, less those that never run over TLS and acme-tls/1, which starts a challenge. */
-const PROTOCOLS = `h2 http/1.1 http/1.0 http/0.9 spdy/3.1 spdy/3 spdy/2 spdy/1 grpc-exp stun.turn stun.nat-discovery webrtc
+const PROTOCOLS =
+  `h2 http/1.1 http/1.0 http/0.9 spdy/3.1 spdy/3 spdy/2 spdy/1 grpc-exp stun.turn stun.nat-discovery webrtc
   c-webrtc ftp imap pop3 managesieve coap xmpp-client xmpp-server mqtt dot ntske/1 sunrpc smb irc nntp nnsp sip/2
   tds/8.0 dicom postgresql radius/1.0 radius/1.1`.split(/\s+/);
 
@@ -38,7 +39,10 @@ export async function scanAlpn(scanner: Scanner, accepted: readonly VersionFindi
   });
 }
 
-export async function scanCompression({ prober }: Scanner, accepted: readonly VersionFindings[]): Promise<Listing<string>> {
+export async function scanCompression(
+  { prober }: Scanner,
+  accepted: readonly VersionFindings[],
+): Promise<Listing<string>> {
   const offer = openOffer(accepted);
   if (!offer) return { items: [] };
   const { items, doubt } = await eliminate([...COMPRESSIONS.keys()], async (compression) =>

@@ -61,7 +61,11 @@ export function findingsOf(answers: Answers, { prober: { flights }, handshakes, 
       }),
     );
   const sorted = (listing: Listing<number> | undefined, nameOf: (id: number) => string | undefined) =>
-    listing && namesIn(listing.items.toSorted((left, right) => left - right), nameOf);
+    listing &&
+    namesIn(
+      listing.items.toSorted((left, right) => left - right),
+      nameOf,
+    );
   const older = flights.filter(({ version }) => version < TLS13);
   const primes = flights.flatMap(({ dhBits }) => dhBits ?? []);
   const chains = servedChains(flights, handshakes);
@@ -83,7 +87,8 @@ export function findingsOf(answers: Answers, { prober: { flights }, handshakes, 
     compression: answers.compression.items,
     secureRenegotiation: older.length === 0 ? null : older.some((flight) => flight.secureRenegotiation) ? 'yes' : 'no',
     resumption: byVersion(
-      ({ ticket, sessionId }) => ticket && { ticket: ticket.support, ...(sessionId && { sessionId: sessionId.support }) },
+      ({ ticket, sessionId }) =>
+        ticket && { ticket: ticket.support, ...(sessionId && { sessionId: sessionId.support }) },
     ),
     earlyData: earlyDataOf(versions[0]),
     ocspStapling: stapled ? 'yes' : chains.length > 0 ? 'no' : 'unknown',

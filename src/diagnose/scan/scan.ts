@@ -25,7 +25,9 @@ const VERSIONS = [TLS13, TLS12, TLS11, TLS10, SSL3] as const;
 const SSL2_ANSWER = 0x80;
 
 const NOTHING_KNOWN: Findings = {
-  versions: Object.fromEntries([...VERSIONS.map((each) => versionName(each)), 'SSLv2'].map((name) => [name, 'unknown'])),
+  versions: Object.fromEntries(
+    [...VERSIONS.map((each) => versionName(each)), 'SSLv2'].map((name) => [name, 'unknown']),
+  ),
   cipherSuites: {},
   cipherOrder: {},
   groups: {},
@@ -88,10 +90,20 @@ function outcomeOf(first: Attempt, findings: Findings, policy: ScanReport['polic
 export async function runScan(text: string, plan: ScanPlan): Promise<ScanReport> {
   const begun = performance.now();
   const report = (findings: Findings, connections: number, judge: (policy: ScanReport['policy']) => Outcome) => {
-    const policy = plan.policy ? { name: plan.policy.name, differences: differencesFrom(plan.policy.rules, findings) } : null;
+    const policy = plan.policy
+      ? { name: plan.policy.name, differences: differencesFrom(plan.policy.rules, findings) }
+      : null;
     const milliseconds = Math.round(performance.now() - begun);
     const head = reportHead(text, judge(policy));
-    return { kind: 'scan' as const, ...head, ...findings, weaknesses: weaknessesOf(findings), policy, connections, milliseconds };
+    return {
+      kind: 'scan' as const,
+      ...head,
+      ...findings,
+      weaknesses: weaknessesOf(findings),
+      policy,
+      connections,
+      milliseconds,
+    };
   };
   const peer = peerFor(text, { ...plan, timeout: plan.timeout ?? SCAN_TIMEOUT });
   if ('status' in peer) return report(NOTHING_KNOWN, 0, () => peer);
@@ -100,6 +112,10 @@ export async function runScan(text: string, plan: ScanPlan): Promise<ScanReport>
   const first = await attempt(peer, anythingGoes(settings));
   const prober = new Prober(first.peer, settings.crypto);
   const findings = isWorthScanning(first) ? await ask({ prober, settings, handshakes: [first] }) : NOTHING_KNOWN;
-  const judge = (policy: ScanReport['policy']) => ({ ...outcomeOf(first, findings, policy), peer, address: first.address });
+  const judge = (policy: ScanReport['policy']) => ({
+    ...outcomeOf(first, findings, policy),
+    peer,
+    address: first.address,
+  });
   return report(findings, 1 + prober.connections, judge);
 }
