@@ -36,7 +36,9 @@ export const CONNECTION_FLAGS = group('Connection', {
   xmpphost: text('HOST', 'The same as -name'),
   servername: text('NAME', 'The server name (SNI) to send; by default the host, unless that is an address'),
   noservername: toggle('Send no server name'),
-  handshake_timeout: secondsFlag('The limit for connecting, STARTTLS and the handshake together; 30 by default, 0 for none'),
+  handshake_timeout: secondsFlag(
+    'The limit for connecting, STARTTLS and the handshake together; 30 by default, 0 for none',
+  ),
 });
 
 type TargetValues = FlagValues<typeof TARGET_FLAGS>;

@@ -4,20 +4,21 @@ import type { Report } from '../../diagnose/reports.js';
 import { counted } from '../../diagnose/words.js';
 import { fs, readUserFile } from '../../node/read-file.js';
 import { usageError } from '../../wire/error.js';
-import { plainText } from '../../x509/files/text.js';
 import type { ScanFlags } from './flags.js';
 import { type Style, styleFor, VERDICTS } from './style.js';
 
 type Flags = Pick<ScanFlags, 'targets' | 'connect' | 'unix' | 'json'>;
 
 const STANDARD_INPUT = '-';
+const MAX_LIST_BYTES = 4 * 1024 * 1024;
+/** PowerShell writes UTF-16. */
+const BYTE_ORDER_MARKS: Readonly<Record<string, string>> = { fffe: 'utf-16le', feff: 'utf-16be' };
 const CLEAR_LINE = '\r\x1b[K';
 
 function readTargets(path: string): string[] {
-  const text = plainText(readUserFile(path === STANDARD_INPUT ? '/dev/stdin' : path, 'list of targets'));
-  const lines = Buffer.from(text, 'latin1')
-    .toString()
-    .split(/[\r\n]+/);
+  const bytes = readUserFile(path === STANDARD_INPUT ? '/dev/stdin' : path, 'list of targets', MAX_LIST_BYTES);
+  const encoding = BYTE_ORDER_MARKS[bytes.toString('hex', 0, 2)] ?? 'utf-8';
+  const lines = new TextDecoder(encoding).decode(bytes).split(/[\r\n]+/);
   return lines.map((line) => line.replace(/(^|\s)#.*/, '').trim()).filter(Boolean);
 }
 

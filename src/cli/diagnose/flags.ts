@@ -1,7 +1,7 @@
 // The flags of check and scan. Most are rows of s_client's, so that a command line carries over.
 import { CONNECTION_FLAGS, secondsFlag, TARGET_FLAGS } from '../connection-flags.js';
 import { type FlagGroup, type FlagValues, group, inert, integer, text, toggle } from '../flags/table.js';
-import { PROTOCOL_FLAGS } from '../protocol/flags.js';
+import { CLIENT_PROTOCOL_FLAGS, PROTOCOL_FLAGS } from '../protocol/flags.js';
 import { PROVIDER_FLAGS } from '../provider-flags.js';
 import { IDENTITY_FLAGS, protocolList } from '../talk/flags.js';
 import { CLIENT_PEER_FLAGS, EVIDENCE_FLAGS, TRUST_FLAGS, VALIDATION_FLAGS } from '../validation/flags.js';
@@ -48,9 +48,10 @@ export const CHECK_GROUPS = [
   }),
   CONNECTION_FLAGS,
   some(PROTOCOL_FLAGS, 'tls1_3', 'tls1_2', 'tls1_1', 'tls1', 'ssl3', 'min_protocol', 'max_protocol'),
-  some(PROTOCOL_FLAGS, 'no_tls1_3', 'no_tls1_2', 'no_tls1_1', 'no_tls1', 'no_ssl3', 'legacy_server_connect'),
+  some(PROTOCOL_FLAGS, 'no_tls1_3', 'no_tls1_2', 'no_tls1_1', 'no_tls1', 'no_ssl3'),
   some(PROTOCOL_FLAGS, 'security_policy', 'cipher', 'ciphersuites', 'groups', 'curves', 'sigalgs'),
   group(PROTOCOL_FLAGS.title, {
+    legacy_server_connect: CLIENT_PROTOCOL_FLAGS.flags.legacy_server_connect,
     alpn: protocolList('The application protocols to offer; h2,http/1.1 by default, where that may be a web server'),
   }),
   ...SHARED_GROUPS,

@@ -1,6 +1,7 @@
 import type { Settings } from '../../config/settings.js';
 import type { Details } from '../../handshake/details.js';
 import type { ClientHello } from '../../wire/client-hello.js';
+import type { Direction } from '../../wire/events.js';
 import { TLS13, versionName } from '../../wire/versions.js';
 import type { NameFormat } from '../../x509/name-format.js';
 import type { Verdict } from '../../x509/verdict.js';
@@ -21,6 +22,8 @@ export interface Facts {
   /** The peer's ec_point_formats. */
   readonly pointFormats: readonly number[];
   readonly nameFormat: NameFormat;
+  /** To be shown all that crosses the transport. */
+  tap(direction: Direction, bytes: Buffer): void;
 }
 
 export function protocolOf({ details, settings, datagram }: Facts): string {

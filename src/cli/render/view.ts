@@ -20,6 +20,7 @@ import { ifWellFormed, lines } from './text.js';
 import { VerificationSteps, verificationLines } from './verification.js';
 
 const DEFAULT_EXPORT_LENGTH = 20;
+const FIRST_BYTES = 512;
 
 /** What is needed of a TLS or DTLS socket. */
 export interface Watched {
@@ -49,6 +50,8 @@ export class View implements Facts {
   finished = false;
   hello: ClientHello | undefined;
   pointFormats: readonly number[] = [];
+  /** How the peer began, which tells what it speaks if that is not TLS. */
+  firstBytes: Buffer | undefined;
   readonly #stage: Stage;
   readonly #socket: Watched;
   readonly #number: number;
@@ -61,6 +64,7 @@ export class View implements Facts {
     this.#socket = socket;
     this.#number = number;
     this.#json = stage.json && new stage.json.JsonLines(number);
+    socket.tap = (direction, bytes) => this.tap(direction, bytes);
     const trace = stage.tracer?.(socket, this);
     const earlier = socket.engine.listener;
     socket.engine.listener = (event) => {
@@ -70,6 +74,10 @@ export class View implements Facts {
       this.#json?.event(event);
     };
     socket.on('sessionState', (session) => this.#ticket(session));
+  }
+
+  tap(direction: Direction, bytes: Buffer): void {
+    if (direction === 'received') this.firstBytes ??= Buffer.from(bytes.subarray(0, FIRST_BYTES));
   }
 
   get isServer(): boolean {

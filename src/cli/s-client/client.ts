@@ -1,4 +1,5 @@
-import { Deadline } from '../../dial/deadline.js';
+import { nameWarning } from '../../diagnose/name-warning.js';
+import { Deadline, type Phase } from '../../dial/deadline.js';
 import { messageOf, TlsError } from '../../wire/error.js';
 import { timeoutFrom } from '../connection-flags.js';
 import type { Channel } from '../talk/channel.js';
@@ -31,6 +32,7 @@ class Client {
     const { flags, reporter } = this.#setup;
     const unread = outputClosed();
     let channel = await this.#establish();
+    if (channel) this.#warnOfName(channel);
     for (let left = flags.reconnect ? RECONNECTIONS : 0; channel && left > 0; left--) {
       await this.#sessions.awaitTicket(channel);
       reporter.say('drop connection and then reconnect');
@@ -58,9 +60,18 @@ class Client {
       channel?.socket.destroy();
       if (channel) channel.view.report();
       else this.#setup.reporter.failed(error);
-      await this.#explain(error, channel);
+      await this.#explain(error, channel, deadline.phase);
       return undefined;
     }
+  }
+
+  /** OpenSSL checks no name unless asked to, and so says nothing of the commonest reason why other clients fail. */
+  #warnOfName({ socket: { engine } }: Channel): void {
+    const { flags, options, target } = this.#setup;
+    const { hosts, ip } = engine.settings.verify;
+    if (hosts || ip || (flags.unix !== undefined && flags.servername === undefined)) return;
+    const warning = nameWarning(engine.details, options.servername ?? target.host);
+    if (warning) log(`tlsmith: ${warning}`);
   }
 
   async #shakeHands(channel: Channel, deadline: Deadline): Promise<void> {
@@ -114,8 +125,10 @@ class Client {
     return errno !== undefined && errno < 126 ? errno : 1;
   }
 
-  #explain(error: unknown, channel: Channel | undefined): Promise<void> {
-    return explain(error, channel);
+  #explain(error: unknown, channel: Channel | undefined, phase?: Phase): Promise<void> {
+    const { route, target, options } = this.#setup;
+    const dial = { ...route, starttls: route.starttls ?? target.starttls };
+    return explain(error, channel, { phase, dial, servername: options.servername });
   }
 }
 

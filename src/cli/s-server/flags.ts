@@ -1,7 +1,7 @@
-import { readSeconds } from '../connection-flags.js';
+import { secondsFlag } from '../connection-flags.js';
 import { DTLS_FLAGS, SERVER_DTLS_FLAGS } from '../dtls/flags.js';
 import type { Invocation } from '../flags/parse.js';
-import { type FlagValues, group, inert, integer, parsed, refused, text, toggle } from '../flags/table.js';
+import { type FlagValues, group, inert, integer, refused, text, toggle } from '../flags/table.js';
 import { PROTOCOL_FLAGS, SERVER_PROTOCOL_FLAGS } from '../protocol/flags.js';
 import { PROVIDER_FLAGS } from '../provider-flags.js';
 import { TRACE_FLAGS } from '../render/flags.js';
@@ -29,7 +29,7 @@ const LISTEN_FLAGS = group('Connection', {
   4: toggle('Use IPv4 only'),
   6: toggle('Use IPv6 only'),
   naccept: integer('COUNT', 'Stop after this many connections', { min: 1 }),
-  handshake_timeout: parsed('SECONDS', 'The limit for a handshake; 30 by default, 0 for none', readSeconds),
+  handshake_timeout: secondsFlag('The limit for a handshake; 30 by default, 0 for none'),
 });
 
 const SERVER_IDENTITY_FLAGS = group(IDENTITY_FLAGS.title, {

@@ -25,7 +25,7 @@ const version: Cause = (seen) => {
       ? 'To reach an old server, add -min_protocol TLSv1.'
       : 'Allow a newer version.';
   return problem('NO_SHARED_VERSION', 'no protocol version in common', {
-    seen: `We offered ${listed(offered.map((each) => versionName(each)))}. ${happened(seen)}`,
+    seen: `We offered ${listed(offered.map((each) => versionName(each, seen.datagram)))}. ${happened(seen)}`,
     proved: 'The server accepts no version that we offered.',
     hint: `${advice} "tlsmith scan" lists its versions.`,
   });

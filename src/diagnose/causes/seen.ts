@@ -11,6 +11,7 @@ import { sentence } from '../words.js';
 export interface Seen {
   readonly error: TlsError;
   readonly phase: Phase;
+  readonly datagram?: boolean | undefined;
   readonly dial?: DialOptions | undefined;
   readonly servername?: string | undefined;
   readonly settings?: Settings | undefined;

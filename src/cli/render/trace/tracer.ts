@@ -50,7 +50,12 @@ export function createTracer(flags: ReportFlags, output: Output): (socket: Watch
   const verbose = flags.security_debug_verbose ?? false;
   return (socket, facts) => {
     if (keyLog) socket.engine.revealSecrets = true;
-    if (flags.debug) socket.tap = (direction, bytes) => output.trace(wireDump(direction, bytes));
+    if (flags.debug) {
+      socket.tap = (direction, bytes) => {
+        facts.tap(direction, bytes);
+        output.trace(wireDump(direction, bytes));
+      };
+    }
     const listeners = [
       (flags.trace || flags.msg) && recordsFirst(flags.trace ? decodedLines(facts, messages) : messageLines(messages)),
       flags.state && stateLines(facts.isServer, output.error),
