@@ -79,8 +79,8 @@ export abstract class Inspector {
 
   getCipher(): CipherNameAndProtocol {
     const view = this.inspected();
-    const suite = view && view.engine.details.suite;
-    if (!suite) return suite as never;
+    const suite = view?.engine.details.suite;
+    if (!suite) return (view === null ? null : undefined) as never; // as node:tls does, and types it
     const version = suite.minVersion === TLS10 ? 'TLSv1.0' : versionName(suite.minVersion);
     return { name: suite.opensslName, standardName: suite.name, version };
   }

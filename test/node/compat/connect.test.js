@@ -180,14 +180,15 @@ onAllPairs('a stream', ({ open, serve, dial }) => {
     expect(String(await readAll(client))).toBe('question: answer');
   });
 
-  it('stops a writer whose reader has paused, and loses nothing', async () => {
+  it('reads little ahead of a reader that has paused, and loses nothing', async () => {
     const { client, peer } = await open();
     const block = randomBytes(1 << 20);
     expect(client.write(block)).toBe(false);
     for (let count = 0; count < 3; count++) client.write(block);
+    client.once('drain', () => client.end());
     await once(peer, 'readable');
     expect(peer.readableLength).toBeLessThan(1 << 20);
-    const [received] = await Promise.all([readAll(peer), once(client, 'drain').then(() => client.end())]);
+    const received = await readAll(peer.resume());
     expect(received.equals(Buffer.concat([block, block, block, block]))).toBe(true);
   });
 
@@ -209,11 +210,10 @@ onAllPairs('a stream', ({ open, serve, dial }) => {
 
 onBothModules('a server', (tls) => {
   it('sees a plain end when its client is destroyed', async () => {
-    const { client, peer, session } = await meet(await serve({}, tls), {}, tls);
-    await session;
-    await carry(client, peer);
-    client.destroy();
-    expect(await once(peer, 'close')).toEqual([false]);
+    const { client, peer } = await meet(await serve({}, tls), {}, tls);
+    await carry(peer, client);
+    setImmediate(() => client.destroy());
+    expect(await once(peer.resume(), 'close')).toEqual([false]);
   });
 
   it.each([

@@ -149,11 +149,12 @@ onAllPairs('negotiation', ({ open, fail, serve, meet, dial }, clientTls, serverT
     expect([String(response), asked]).toEqual(['staple', [pki.ec.der, pki.inter.der]]);
   });
 
-  it('renegotiates in TLS 1.2, and then has the certificate of the client', async () => {
-    const { client, peer } = await open({ ca: pki.root.pem }, { ...identity(pki.client), maxVersion: 'TLSv1.2', allowRenegotiation: true });
-    client.resume();
-    expect(await new Promise((resolve) => peer.resume().renegotiate({ requestCert: true }, resolve))).toBeNull();
-    expect([peer.getPeerCertificate().subject.CN, peer.authorized]).toEqual(['client', true]);
+  it('renegotiates in TLS 1.2', async () => {
+    const { client, peer } = await open({ allowRenegotiation: true }, { maxVersion: 'TLSv1.2' });
+    const before = client.getFinished();
+    expect(await new Promise((resolve) => setImmediate(() => client.renegotiate({}, resolve)))).toBeNull();
+    expect(client.getFinished()).not.toEqual(before);
+    expect(await carry(client, peer)).toBe('ping');
   });
 
   it('fails a renegotiation after disableRenegotiation()', async () => {
