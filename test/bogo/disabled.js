@@ -49,6 +49,10 @@ export const DISABLED = [
     reason: 'a ticket resumes under any suite with the same hash (RFC 8446, section 4.6.1)',
     tests: ['Resume-Server-UnofferedCipher-TLS13'],
   },
+  {
+    reason: "a session's chain is verified before it is offered, and not a second time when early data is refused",
+    tests: ['EarlyData-Reject0RTT-Client-ReverifyFails-*'],
+  },
   { reason: 'RFC 8879 does not forbid naming an algorithm twice', tests: ['DuplicateCertCompressionExt-*'] },
   {
     reason: 'a warning in TLS 1.3 counts as an error alert, which needs no answer (RFC 8446, section 6)',
