@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { libraryAlgorithms } from '../../src/config/algorithms.js';
 import { assertServable } from '../../src/config/checks.js';
 import { createSettings, deriveSettings } from '../../src/config/create-settings.js';
+import { opensslSettings } from '../../src/config/openssl-defaults.js';
 import { defaultPrimitives } from '../../src/crypto/providers.js';
 import { groupByName } from '../../src/wire/groups.js';
 import { SSL3, TLS10, TLS11, TLS12, TLS13 } from '../../src/wire/versions.js';
@@ -30,6 +31,11 @@ describe("the library's defaults", () => {
     const settings = createSettings(libraryAlgorithms({}, lacking(/chacha|MLKEM/)));
     expect(names([...settings.suites, ...settings.groups]).join()).not.toMatch(/CHACHA|MLKEM/);
   });
+});
+
+it("the commands' default suites are those of the cipher string DEFAULT", () => {
+  const suites = (choices) => names(opensslSettings('client', choices, crypto).suites);
+  expect(suites({})).toEqual(suites({ cipher: 'DEFAULT' }));
 });
 
 describe('settings', () => {

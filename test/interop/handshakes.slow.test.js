@@ -17,7 +17,8 @@ const KEYS = [
 for (const peer of [OPENSSL, GNUTLS, NODE]) {
   describe.skipIf(peer.isMissing()).each(ROLES)(`as a %s of ${peer.name}`, (role) => {
     describe.each(['TLSv1.3', 'TLSv1.2'])('in %s', (version) => {
-      it.each(KEYS)('both sides prove themselves with %s keys', async (kind, scheme) => {
+      const keys = KEYS.filter(([kind]) => kind !== 'ed448' || peer.groups.includes('x448'));
+      it.each(keys)('both sides prove themselves with %s keys', async (kind, scheme) => {
         const leaf = pki[kind];
         const outcome = await meet(role, peer, { leaves: [leaf], clientLeaf: leaf, ours: only(version) });
         expect(outcome).toMatchObject({ version, authorized: true, ownSignatureScheme: expect.any(String) });
@@ -44,6 +45,11 @@ for (const peer of [OPENSSL, GNUTLS, NODE]) {
 }
 
 describe.skipIf(NEWEST_NODE.isMissing()).each(ROLES)('as a %s of the newest node:tls', (role) => {
+  it('Ed448 and X448 work', async () => {
+    const options = { leaves: [pki.ed448], clientLeaf: pki.ed448, ours: { ecdhCurve: 'x448' } };
+    expect(await meet(role, NEWEST_NODE, options)).toMatchObject({ group: 'x448', peerSignatureScheme: 'ed448' });
+  });
+
   it.each(HYBRID_GROUPS)('the key exchange is in %s', async (group) => {
     expect(await meet(role, NEWEST_NODE, { ours: { ecdhCurve: group } })).toMatchObject({ group, postQuantum: true });
   });

@@ -12,7 +12,8 @@ export const PSK = { identity: 'device', key: '000102030405060708090a0b0c0d0e0f1
 
 const TLS13_SUITES = SUITES.filter(({ exchange }) => exchange === 'any').map(({ name }) => name);
 const EVERY_CIPHER = 'ALL:eNULL:@SECLEVEL=0';
-const CLASSIC_GROUPS = ['x25519', 'secp256r1', 'x448', 'secp384r1', 'secp521r1'];
+// A system's OpenSSL, and a Node that is linked with it, may be built without X448 and Ed448.
+const CLASSIC_GROUPS = ['x25519', 'secp256r1', 'secp384r1', 'secp521r1'];
 export const FFDHE_GROUPS = ['ffdhe2048', 'ffdhe3072', 'ffdhe4096', 'ffdhe6144', 'ffdhe8192'];
 export const HYBRID_GROUPS = ['X25519MLKEM768', 'SecP256r1MLKEM768', 'SecP384r1MLKEM1024'];
 
@@ -63,7 +64,7 @@ const gnutlsIdentity = (leaf) => ['--x509certfile', leaf.chainFile, '--x509keyfi
 export const GNUTLS = {
   name: 'GnuTLS',
   isMissing: () => missing('gnutls-cli', 'gnutls-serv'),
-  groups: [...CLASSIC_GROUPS, ...FFDHE_GROUPS],
+  groups: [...CLASSIC_GROUPS, 'x448', ...FFDHE_GROUPS],
   suites() {
     const rows = output('gnutls-cli', '--list', '--priority', PRIORITY).matchAll(/0x(..), 0x(..)/g);
     return known([...rows].map(([, high, low]) => suiteById(Number.parseInt(high + low, 16))));
@@ -113,12 +114,12 @@ function nodePeer(name, program, groups, isMissing) {
   };
 }
 
-export const NODE = nodePeer('node:tls', process.execPath, ['X25519', 'P-256', 'X448', 'P-384', 'P-521'], () => false);
+export const NODE = nodePeer('node:tls', process.execPath, ['X25519', 'P-256', 'P-384', 'P-521'], () => false);
 
 const newest =
   process.env.TLSMITH_NEWEST_NODE ?? (Number.parseInt(process.versions.node, 10) >= 24 && process.execPath);
 
 /** Its OpenSSL has the hybrid groups, and suites that a system's may lack. */
-export const NEWEST_NODE = nodePeer('the newest node:tls', newest, [...NODE.groups, ...HYBRID_GROUPS], () =>
+export const NEWEST_NODE = nodePeer('the newest node:tls', newest, [...NODE.groups, 'x448', ...HYBRID_GROUPS], () =>
   absent('Node 24 or later (give its path in TLSMITH_NEWEST_NODE)', newest),
 );
