@@ -254,6 +254,12 @@ export class Connection {
     this.#pump.run();
   }
 
+  /** DTLS: how many authentic records have come. Only these show that the peer is still there. */
+  get recordsAccepted(): number {
+    const { records } = this.#protocol;
+    return records instanceof DatagramRecords ? records.accepted : 0;
+  }
+
   /** DTLS: the longest message that `write` takes. */
   get maxMessageSize(): number {
     const { records } = this.#protocol;

@@ -50,6 +50,8 @@ export class DatagramRecords extends RecordLayer {
   readonly datagram = true;
   /** When `retransmit` is due. */
   deadline: number | undefined;
+  /** How many records have proved to be the peer's. */
+  accepted = 0;
   readonly #mtu: number;
   readonly #firstWait: number;
 
@@ -130,7 +132,10 @@ export class DatagramRecords extends RecordLayer {
     const content = this.#read.open(record, record.sealed);
     if (!content || content.length > this.receiveLimit) return undefined;
     // Anyone can forge a record before there are keys, and a high number would shut the real peer out.
-    if (secured) this.#window.mark(record.sequence);
+    if (secured) {
+      this.#window.mark(record.sequence);
+      this.accepted++;
+    }
     this.noteRecord('received', record.header, secured);
 
     if (record.type === CONTENT.handshake) this.#receiveFragments(record, content);

@@ -15,8 +15,6 @@ import { Timers } from './timers.js';
 export const DEFAULT_MTU = 1200;
 /** A close_notify is never sent again, so the peer's answer to ours may never come. */
 const LINGER_MS = 1000;
-/** What is kept of the peer's datagrams while the engine waits for a hook. */
-const MAX_WAITING = { datagrams: 256, bytes: 64 * 1024 };
 
 /** What a socket does apart from the protocol. Times are in milliseconds, and 0 is no limit. */
 export interface DatagramLimits {
@@ -47,10 +45,9 @@ export class Association implements Sink, Receiver {
   wireBytesWritten = 0;
   readonly #socket: MessageSocket;
   readonly #path: Path;
-  readonly #timers = new Timers<'retransmit' | 'handshake' | 'idle' | 'linger'>();
+  readonly #timers = new Timers<'retransmit' | 'handshake' | 'idle' | 'silence' | 'linger'>();
   #engine: Connection | undefined;
   #deadline: number | undefined;
-  #waiting: { readonly datagrams: Buffer[]; bytes: number } | undefined;
   /** A write, or with no message the end. */
   #next: { message: Buffer | undefined; isGiven: boolean; readonly callback: Callback } | undefined;
   #unsent = 0;
@@ -109,12 +106,23 @@ export class Association implements Sink, Receiver {
   #timedOut(): void {
     const awaited = this.engine.waitingFor;
     const message = `DTLS handshake timeout${awaited ? ` while waiting for ${awaited}` : ''}`;
-    this.#socket.destroy(new TlsError('io', 'ERR_TLS_HANDSHAKE_TIMEOUT', message));
+    this.abandon(new TlsError('io', 'ERR_TLS_HANDSHAKE_TIMEOUT', message));
   }
 
   #idled(): void {
     this.#socket.emit('timeout');
     this.#socket.destroy();
+  }
+
+  #touch(): void {
+    this.#timers.restart('idle');
+    this.#timers.restart('silence');
+  }
+
+  /** Emits 'timeout' after that much silence, and leaves the rest to the program. */
+  watchSilence(milliseconds: number): void {
+    if (milliseconds === 0 || this.#socket.destroyed) this.#timers.clear('silence');
+    else this.#timers.set('silence', milliseconds, () => this.#socket.emit('timeout'), { isHeld: false });
   }
 
   hold(isHeld: boolean): void {
@@ -148,7 +156,7 @@ export class Association implements Sink, Receiver {
     const size = this.plan.limits.asStream ? this.engine.maxMessageSize : Number.POSITIVE_INFINITY;
     const pieces = [message.subarray(0, size)];
     for (let start = size; start < message.length; start += size) pieces.push(message.subarray(start, start + size));
-    this.#timers.restart('idle');
+    this.#touch();
     this.#engineHoldsWrite = true;
     if (this.engine.write(pieces)) this.#engineHoldsWrite = false;
   }
@@ -166,7 +174,7 @@ export class Association implements Sink, Receiver {
 
   destroy(error: Error | null): void {
     const next = this.#next;
-    this.#next = this.#waiting = undefined;
+    this.#next = undefined;
     this.#timers.clearAll();
     // With no FIN to tell it, the peer would otherwise keep its half for as long as it allows.
     if (!this.#isSilent && this.#engine?.state === 'established') this.#engine.close();
@@ -180,22 +188,12 @@ export class Association implements Sink, Receiver {
   receive(datagram: Buffer): void {
     this.#start();
     if (this.#socket.destroyed) return;
-    const waiting = this.#waiting;
-    if (waiting) {
-      const isFull = waiting.datagrams.length >= MAX_WAITING.datagrams || waiting.bytes >= MAX_WAITING.bytes;
-      if (isFull) return;
-      waiting.bytes += datagram.length;
-      waiting.datagrams.push(Buffer.from(datagram));
-      return;
-    }
     this.wireBytesRead += datagram.length;
     this.tap?.('received', datagram);
-    this.#drive(() => {
-      if (!this.engine.receive(datagram)) this.#waiting ??= { datagrams: [], bytes: 0 };
-    });
+    this.#drive(() => this.engine.receive(datagram));
     // Anyone can send a datagram in the peer's name, so only those that were authentic put off the idle timeout.
     const accepted = this.engine.recordsAccepted;
-    if (accepted !== this.#recordsAccepted) this.#timers.restart('idle');
+    if (accepted !== this.#recordsAccepted) this.#touch();
     this.#recordsAccepted = accepted;
   }
 
@@ -269,10 +267,7 @@ export class Association implements Sink, Receiver {
   }
 
   drain(): void {
-    const datagrams = this.#waiting?.datagrams ?? [];
-    this.#waiting = undefined;
     this.#engineHoldsWrite = false;
-    for (const datagram of datagrams) this.receive(datagram);
     this.#followDeadline();
     this.#advance();
   }

@@ -1,20 +1,14 @@
 // Many peers on one UDP socket.
 import type { Socket } from 'node:dgram';
 import type { AddressInfo } from 'node:net';
-import { CookieGate } from '../../connection/cookie-gate.js';
+import { CookieGate, type GateDecision } from '../../connection/cookie-gate.js';
 import type { Primitives } from '../../crypto/primitives.js';
-import { FRAGMENT_HEADER, RECORD_HEADER } from '../../record/datagram-format.js';
 import { TlsError } from '../../wire/error.js';
-import { CONTENT, MESSAGE } from '../../wire/protocol.js';
 import { codeOf } from '../read-file.js';
 import { transportError } from '../socket/link.js';
 import { isDtls, type Path, type Receiver } from './path.js';
 
 export const PEER_LIMITS = { maxHandshakes: 512, maxConnections: 16_384 };
-
-/** A hello's random follows its two bytes of version. */
-const RANDOM_START = RECORD_HEADER + FRAGMENT_HEADER + 2;
-const RANDOM_END = RANDOM_START + 32;
 
 export interface PeerHost {
   readonly crypto: Primitives;
@@ -32,21 +26,15 @@ function isUnprotected(datagram: Buffer): boolean {
   return datagram[3] === 0 && datagram[4] === 0;
 }
 
-/** The random of a ClientHello that begins a datagram, which tells a new handshake from a repeated one. */
-function helloRandom(datagram: Buffer): string | undefined {
-  if (datagram.length < RANDOM_END || datagram[0] !== CONTENT.handshake || !isUnprotected(datagram)) return undefined;
-  const isStart = datagram[RECORD_HEADER] === MESSAGE.ClientHello && datagram.readUIntBE(RECORD_HEADER + 6, 3) === 0;
-  return isStart ? datagram.toString('latin1', RANDOM_START, RANDOM_END) : undefined;
-}
-
 class PeerPath implements Path {
   readonly remote: AddressInfo;
   readonly key: string;
-  readonly random: string;
+  /** Of its hello, which tells a new handshake from a repeated one. */
+  readonly random: Buffer;
   receiver: Receiver | undefined;
   readonly #table: PeerTable;
 
-  constructor(table: PeerTable, key: string, remote: AddressInfo, random: string) {
+  constructor(table: PeerTable, key: string, remote: AddressInfo, random: Buffer) {
     this.#table = table;
     this.key = key;
     this.remote = remote;
@@ -115,14 +103,17 @@ export class PeerTable {
     if (!isDtls(datagram)) return;
     const key = `${address} ${port}`;
     const [newer, older] = [this.#halfOpen.get(key), this.#established.get(key)];
-    const random = helloRandom(datagram);
-    if (random !== undefined && random !== newer?.random && random !== older?.random) {
-      if (this.#isAccepting) this.#greet(datagram, key, { address, family, port }, random);
-      return;
+    const decision = isUnprotected(datagram) ? this.#gate.inspect(datagram, key) : undefined;
+    if (!decision) {
+      // While a peer that has restarted shakes hands again, only their keys can tell whose a record is.
+      older?.receiver?.receive(datagram);
+      newer?.receiver?.receive(datagram);
+    } else if (decision.kind === 'other') (newer ?? older)?.receiver?.receive(datagram);
+    else {
+      const known = [newer, older].find((path) => path?.random.equals(decision.random));
+      if (known) known.receiver?.receive(datagram);
+      else if (this.#isAccepting) this.#greet(datagram, key, { address, family, port }, decision);
     }
-    // While a peer that has restarted shakes hands again, only their keys can tell whose a record is.
-    if (!newer || !isUnprotected(datagram)) older?.receiver?.receive(datagram);
-    if (random === undefined || random === newer?.random) newer?.receiver?.receive(datagram);
   };
 
   readonly #onClose = (): void => {
@@ -131,12 +122,10 @@ export class PeerTable {
     }
   };
 
-  #greet(datagram: Buffer, key: string, remote: AddressInfo, random: string): void {
-    const verdict = this.#gate.check(datagram, key);
-    if (verdict === undefined) return;
-    if (verdict !== true) {
-      this.send(verdict, remote, () => {});
-      this.#host.challenged?.(key, datagram, verdict);
+  #greet(datagram: Buffer, key: string, remote: AddressInfo, hello: Exclude<GateDecision, { kind: 'other' }>): void {
+    if (hello.kind === 'challenge') {
+      this.send(hello.reply, remote, () => {});
+      this.#host.challenged?.(key, datagram, hello.reply);
       return;
     }
     this.#halfOpen.get(key)?.evict(new TlsError('closed', 'ECONNRESET', 'the peer began its handshake again'));
@@ -145,7 +134,7 @@ export class PeerTable {
       this.#host.dropped?.(remote);
       return;
     }
-    const path = new PeerPath(this, key, remote, random);
+    const path = new PeerPath(this, key, remote, hello.random);
     this.#halfOpen.set(key, path);
     this.#host.accept(path, key);
     path.receiver?.receive(datagram);
