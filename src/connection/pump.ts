@@ -286,6 +286,8 @@ export class Pump {
       this.peerClosed = true;
       this.#owesEnd = true;
     } else if (number === ALERTS.no_renegotiation && protocol.keys && protocol.negotiating) {
+      // It was only a warning, so the peer has to be told that we do not go on.
+      sendFatalAlert(protocol, 'handshake_failure');
       throw peerAlertError(protocol, number, undefined);
     } else if (++this.#warnings > MAX_WARNINGS) {
       const text = `the ${protocol.peer} sent more than ${MAX_WARNINGS} warning alerts in a row`;

@@ -34,6 +34,7 @@ export function readWishes(extensions: Extensions): Wishes {
   return {
     schemes: extensions.parse('signature_algorithms', (reader) => reader.u16List(2, 1)),
     certificateSchemes: extensions.parse('signature_algorithms_cert', (reader) => reader.u16List(2, 1)),
-    authorities: extensions.parse('certificate_authorities', (reader) => readAuthorities(reader, 1)) ?? [],
+    // The list may not be empty, but OpenSSL sends it so when told to send no names.
+    authorities: extensions.parse('certificate_authorities', (reader) => readAuthorities(reader)) ?? [],
   };
 }

@@ -30,6 +30,8 @@ const sessionKey = (id: Buffer) => `session:${id.toString('hex')}`;
 
 /** A server's tickets, session cache and replay protection, over one store. */
 export class Keeper implements SessionKeeper {
+  /** The store, if it is in this process. */
+  readonly memory: MemoryStore | undefined;
   readonly #store: SessionStore;
   readonly #keys: KeyRing;
   readonly #replays: ReplayRecord;
@@ -41,6 +43,7 @@ export class Keeper implements SessionKeeper {
     const { crypto, store, ticketKeys, rotation = {}, now = Date.now } = options;
     const shared = store === undefined ? undefined : new GuardedStore(store, options);
     this.#store = shared ?? new MemoryStore({ now });
+    this.memory = [store, this.#store].find((candidate) => candidate instanceof MemoryStore);
     this.#keys = new KeyRing(crypto, rotation, shared);
     this.#replays = new ReplayRecord(this.#store, crypto, now);
     this.#recordId = shared ? SHARED_RECORD : crypto.random(RECORD_ID_LENGTH);

@@ -28,6 +28,8 @@ export class MemoryStore implements SessionStore {
   readonly #now: () => number;
   #bytes = 0;
   #sweepAt = 0;
+  #expired = 0;
+  #evicted = 0;
 
   constructor({ maxEntries = 20_480, maxBytes = 32 << 20, now = Date.now }: MemoryStoreOptions = {}) {
     this.#maxEntries = requireWhole(maxEntries, 'the most entries of the session store');
@@ -38,6 +40,11 @@ export class MemoryStore implements SessionStore {
   /** The number of entries held. */
   get size(): number {
     return this.#cache.size + this.#pinned.size;
+  }
+
+  /** @internal For the statistics of s_server. */
+  get usage(): Readonly<Record<'items' | 'capacity' | 'expired' | 'evicted', number>> {
+    return { items: this.#cache.size, capacity: this.#maxEntries, expired: this.#expired, evicted: this.#evicted };
   }
 
   get(key: string): Buffer | undefined {
@@ -55,6 +62,7 @@ export class MemoryStore implements SessionStore {
     this.#bytes += value.length;
     while (this.#cache.size > this.#maxEntries || this.#bytes > this.#maxBytes) {
       this.delete(this.#cache.keys().next().value ?? key);
+      this.#evicted++;
     }
   }
 
@@ -79,7 +87,9 @@ export class MemoryStore implements SessionStore {
     this.#sweepAt = now + SWEEP_INTERVAL;
     for (const entries of [this.#cache, this.#pinned]) {
       for (const [key, { expiresAt }] of entries) {
-        if (expiresAt <= now) this.delete(key);
+        if (expiresAt > now) continue;
+        this.delete(key);
+        if (entries === this.#cache) this.#expired++;
       }
     }
   }

@@ -1,3 +1,4 @@
+import type { MemoryStore } from '../../session/memory-store.js';
 import { TLS13 } from '../../wire/versions.js';
 import { type Facts, isReused } from './facts.js';
 
@@ -8,6 +9,9 @@ export class Statistics {
   finished = 0;
   hits = 0;
   misses = 0;
+  cache: MemoryStore | undefined;
+  /** -ext_cache */
+  isCacheExternal = false;
 
   countFinished(facts: Facts): void {
     const { hello, details } = facts;
@@ -20,9 +24,10 @@ export class Statistics {
     else if (offered) this.misses++;
   }
 
-  /** OpenSSL's lines, less those about the insides of its session cache. */
   toString(): string {
+    const { items = 0, capacity = 0, expired = 0, evicted = 0 } = this.cache?.usage ?? {};
     const rows: [number, string][] = [
+      [items, 'items in the session cache'],
       [0, 'client connects (SSL_connect())'],
       [0, 'client renegotiates (SSL_connect())'],
       [0, 'client connects that finished'],
@@ -31,6 +36,9 @@ export class Statistics {
       [this.finished, 'server accepts that finished'],
       [this.hits, 'session cache hits'],
       [this.misses, 'session cache misses'],
+      [expired, 'session cache timeouts'],
+      [this.isCacheExternal ? this.hits : 0, 'callback cache hits'],
+      [evicted, `cache full overflows (${capacity} allowed)`],
     ];
     return rows.map(([count, label]) => `${String(count).padStart(4)} ${label}\n`).join('');
   }

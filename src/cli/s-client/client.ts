@@ -51,7 +51,7 @@ class Client {
     const deadline = new Deadline(timeoutFrom(flags));
     let channel: Channel | undefined;
     try {
-      channel = await connect(this.#setup, { ...options, session: this.#sessions.newest }, deadline);
+      channel = await connect(this.#setup, this.#sessions.offerIn(options), deadline);
       await this.#shakeHands(channel, deadline);
       return channel;
     } catch (error) {

@@ -1,4 +1,6 @@
+import { deriveSettings } from '../../config/create-settings.js';
 import type { Session } from '../../config/session.js';
+import type { ConnectionOptions } from '../../connection/types.js';
 import { TLS13 } from '../../wire/versions.js';
 import { reportFailure } from '../report.js';
 import { type Channel, nextEvent, within } from '../talk/channel.js';
@@ -9,17 +11,16 @@ const TICKET_PATIENCE_MS = 2000;
 
 /** The sessions that a server gives s_client, kept for -reconnect and -sess_out. */
 export class Sessions {
-  /** The one to offer next. */
-  newest: Session | undefined;
   /** Whether -sess_out could not be written. */
   failed = false;
   readonly #save: ((session: Session) => void) | undefined;
+  #newest: Session | undefined;
   #received = false;
   #awaited = false;
   #patient: boolean;
 
   private constructor({ flags, options }: ClientSetup, save?: (session: Session) => void) {
-    this.newest = options.session;
+    this.#newest = options.session;
     this.#save = save;
     this.#patient = Boolean(save || flags.reconnect);
   }
@@ -32,18 +33,26 @@ export class Sessions {
     return new Sessions(setup, (session) => saveSession(path, session));
   }
 
+  /** As OpenSSL does, it begins with the group that the server chose before: a retry would cost the early data. */
+  offerIn(options: ConnectionOptions): ConnectionOptions {
+    const { settings } = options;
+    const session = this.#newest;
+    const group = session?.version === TLS13 ? settings.groups.find(({ id }) => id === session.groupId) : undefined;
+    return { ...options, session, settings: group ? deriveSettings(settings, { keyShares: [group] }) : settings };
+  }
+
   collect({ socket }: Channel): void {
     this.#awaited = true;
     socket.on('sessionState', (session: Session) => this.#keep(session));
     socket.once('secure', () => {
       // Before TLS 1.3 a session that was resumed brings no new one, and stays as good as it was.
       const { resumed, version } = socket.engine.details;
-      if (resumed && version !== TLS13 && this.newest) this.#keep(this.newest);
+      if (resumed && version !== TLS13 && this.#newest) this.#keep(this.#newest);
     });
   }
 
   #keep(session: Session): void {
-    this.newest = session;
+    this.#newest = session;
     this.#received = true;
     this.#awaited = false;
     if (this.failed) return;

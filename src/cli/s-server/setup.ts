@@ -2,19 +2,21 @@ import { assertServable } from '../../config/checks.js';
 import { createSettings } from '../../config/create-settings.js';
 import type { Credential, Settings } from '../../config/settings.js';
 import type { ConnectionOptions } from '../../connection/types.js';
-import { usageError } from '../../wire/error.js';
+import { Keeper } from '../../session/keeper.js';
+import { messageOf, usageError } from '../../wire/error.js';
 import { datagramSettings } from '../dtls/flags.js';
 import { dhParametersIn } from '../files.js';
 import { lastOf } from '../flags/parse.js';
 import { protocolSettings } from '../protocol/settings.js';
 import { primitivesFromFlags } from '../provider-flags.js';
 import { createReporter, type Reporter } from '../render/reporter.js';
+import { reportFailure } from '../report.js';
 import type { Service } from '../serve/serve.js';
 import { type Identity, loadIdentity } from '../talk/credentials.js';
 import { pskFromFlags } from '../talk/psk.js';
 import { prepareValidation } from '../validation/peer.js';
 import type { ServerFlags, ServerInvocation } from './flags.js';
-import { nameHooks, pskFinder } from './hooks.js';
+import { serverHooks } from './hooks.js';
 import { secretFiles, serverIdentities, throwaway } from './identities.js';
 import { type Place, placeFrom } from './listen.js';
 import { loadServerInfo } from './serverinfo.js';
@@ -39,7 +41,6 @@ function extensionSettings(flags: ServerFlags): Partial<Settings> {
     alpn: flags.alpn,
     npn: flags.nextprotoneg,
     pskIdentityHint: flags.psk_hint,
-    customExtensions: flags.serverinfo === undefined ? undefined : loadServerInfo(flags.serverinfo),
   };
 }
 
@@ -48,7 +49,22 @@ function dhSettings(flags: ServerFlags, main: Identity | undefined): Partial<Set
   return main && !flags.no_dhe && flags.dhparam === undefined ? { dhParameters: dhParametersIn(main.cert) } : {};
 }
 
-function announce({ dhParameters }: Settings, named: Settings | undefined, reporter: Reporter): void {
+/** OpenSSL starts all the same, and a server that refuses everyone has its use in a test. */
+function warnIfUnservable(settings: Settings): void {
+  try {
+    assertServable(settings);
+  } catch (error) {
+    reportFailure(`every handshake will fail: ${messageOf(error)}`);
+  }
+}
+
+function announce(
+  flags: ServerFlags,
+  { dhParameters }: Settings,
+  named: Settings | undefined,
+  reporter: Reporter,
+): void {
+  if (flags.id_prefix !== undefined) process.stderr.write(`id_prefix '${flags.id_prefix}' set.\n`);
   if (named) reporter.say('Setting secondary ctx parameters');
   if (dhParameters === 'auto') reporter.say('Using default temp DH parameters');
   else if (dhParameters !== 'none') reporter.say('Setting temp DH parameters');
@@ -72,23 +88,20 @@ export async function setUpServer(invocation: ServerInvocation): Promise<ServerS
   const layers = [protocol, validation.settings, extensionSettings(flags), dhSettings(flags, identities.main)];
   const psk = await pskFromFlags(flags);
   if (credentials.length === 0 && !flags.nocert) credentials.push(await throwaway(protocol, crypto));
-
-  const settingsWith = (shown: readonly Credential[]): Settings => {
-    const settings = createSettings(...layers, { credentials: shown });
-    if (!psk && shown.length > 0) assertServable(settings);
-    return settings;
-  };
+  const info = flags.serverinfo === undefined ? undefined : loadServerInfo(flags.serverinfo);
+  const settingsWith = (shown: readonly Credential[]) =>
+    createSettings(...layers, { credentials: shown, customExtensions: info?.older });
   const settings = settingsWith(credentials);
   const named = identities.named && settingsWith([load(identities.named)]);
   const reporter = await createReporter({ isServer: true, flags, nameFormat: validation.nameFormat });
   const service = await serviceFor(flags, reporter, secretFiles(flags, identities));
-  announce(settings, named, reporter);
+  if (settings.sessions instanceof Keeper) reporter.counts.cache = settings.sessions.memory;
+  reporter.counts.isCacheExternal = flags.ext_cache ?? false;
+  if (!psk && credentials.length > 0) warnIfUnservable(settings);
+  announce(flags, settings, named, reporter);
 
-  const hooks = {
-    ...nameHooks(flags, named, reporter),
-    verify: validation.verifyHook,
-    findPsk: psk && pskFinder(psk, reporter),
-  };
+  const hooks = serverHooks({ flags, reporter, settings, named, info, psk });
+  const options = { isServer: true, settings, hooks: { ...hooks, verify: validation.verifyHook } };
   const ignoreEof = (lastOf(given, 'quiet', 'brief', 'ign_eof', 'no_ign_eof') ?? 'no_ign_eof') !== 'no_ign_eof';
-  return { flags, place, options: { isServer: true, settings, hooks }, reporter, service, ignoreEof };
+  return { flags, place, options, reporter, service, ignoreEof };
 }
