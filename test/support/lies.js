@@ -25,6 +25,8 @@ export const drop =
   (message) =>
     names.includes(message.name) ? [] : undefined;
 export const flipLast = (bytes) => Buffer.concat([bytes.subarray(0, -1), Buffer.of(bytes.at(-1) ^ 1)]);
+export const overwrite = (at, text) => (body) =>
+  Buffer.concat([body.subarray(0, at), hex(text), body.subarray(at + hex(text).length)]);
 export const before = (name, other, body) => on(name, (_, message) => [{ name: other, body }, message]);
 
 /** `changes` gives fields of the hello, and under `set` the extensions to replace, or with null to remove. */
