@@ -1,3 +1,4 @@
+import type { IncomingMessage } from 'node:http';
 import { TlsError } from '../../wire/error.js';
 import type { EngineSocket } from './engine-socket.js';
 import { ignore } from './link.js';
@@ -9,9 +10,9 @@ function handlesErrors(socket: EngineSocket): boolean {
   return socket.listeners('error').filter((listener) => listener !== ignore).length > socket.listenerCount('unpipe');
 }
 
-/** RFC 9112, section 9.8: a response that its own framing shows to be whole stands without close_notify. */
-function carriedWholeResponse(socket: EngineSocket): boolean {
-  return (socket as { _httpMessage?: { res?: { complete?: boolean } } })._httpMessage?.res?.complete === true;
+/** What node:http is reading from the socket. */
+function responseOn(socket: EngineSocket): IncomingMessage | undefined {
+  return (socket as { _httpMessage?: { res?: IncomingMessage } })._httpMessage?.res;
 }
 
 /**
@@ -24,8 +25,13 @@ export function endAsTruncated(socket: EngineSocket, allowed: boolean): void {
   if (!allowed) {
     const emit = socket.emit.bind(socket) as (event: string | symbol, ...values: unknown[]) => boolean;
     socket.emit = (event: string | symbol, ...values: unknown[]): boolean => {
-      if (event !== 'end' || !handlesErrors(socket) || carriedWholeResponse(socket)) return emit(event, ...values);
-      socket.destroy(new TlsError('closed', 'ECONNRESET', CUT));
+      const response = responseOn(socket);
+      // RFC 9112, section 9.8: a response that its own framing shows to be whole stands without close_notify.
+      if (event !== 'end' || !handlesErrors(socket) || response?.complete) return emit(event, ...values);
+      const error = new TlsError('closed', 'ECONNRESET', CUT);
+      // Left to itself, node:http would take the error for the end of a response that has no length.
+      response?.destroy(error);
+      socket.destroy(error);
       return false;
     };
   }
