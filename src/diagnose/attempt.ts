@@ -1,137 +1,120 @@
 // One whole handshake with the engine, and a record of all that it showed.
-
-import { hasGroup, hasScheme, hasSuite } from '../config/availability.js';
-import { deriveSettings } from '../config/create-settings.js';
 import type { Session } from '../config/session.js';
 import type { Settings } from '../config/settings.js';
 import { ioError } from '../dial/connect.js';
-import { Deadline, type Timings } from '../dial/deadline.js';
+import { Deadline } from '../dial/deadline.js';
 import { type Dialed, dial } from '../dial/dial.js';
+import type { Hooks } from '../handshake/hooks.js';
 import type { EngineSocket } from '../node/socket/engine-socket.js';
 import { wrapStream } from '../node/wrap.js';
-import type { TlsError } from '../wire/error.js';
-import { GROUPS } from '../wire/groups.js';
-import { SCHEMES } from '../wire/schemes.js';
-import { SUITES } from '../wire/suites.js';
-import { SSL3, TLS10, TLS11, TLS12, TLS13 } from '../wire/versions.js';
+import { TlsError } from '../wire/error.js';
+import { TLS13 } from '../wire/versions.js';
+import { verifyChain } from '../x509/verify.js';
 import type { Seen } from './causes/seen.js';
 import { hangUp, type Peer, reached } from './peer.js';
+import type { CheckReport } from './reports.js';
 
 export interface Attempt extends Omit<Seen, 'error'> {
-  readonly error: TlsError | undefined;
+  readonly error?: TlsError;
   readonly peer: Peer;
   readonly settings: Settings;
-  readonly address: string | undefined;
-  readonly timings: Timings;
+  readonly address?: string;
+  readonly timings: CheckReport['timings'];
   /** The bytes of our first flight. */
   readonly helloSize: number;
-  readonly session: Session | undefined;
+  readonly session?: Session;
+  /** The warnings of the STARTTLS dialogue. */
   readonly notices: readonly string[];
 }
 
 export interface AttemptOptions {
-  readonly session?: Session | undefined;
-  /** Wait for a TLS 1.3 ticket. */
-  readonly wantsSession?: boolean;
+  readonly session?: Session;
+  /** What may come after the handshake: a TLS 1.3 ticket, or the server's verdict on the certificate it asked for. */
+  readonly awaits?: 'ticket' | 'verdict';
 }
 
-/** How long a server gets to speak by itself after a TLS 1.3 handshake, and then to answer our close_notify. */
+type Draft = { -readonly [Field in keyof Attempt]: Attempt[Field] };
+
+/** How long a server gets to speak by itself after the handshake, and then to answer our close_notify. */
 const QUIET = 250;
 const LAST_WORD = 3000;
 
 /**
- * In TLS 1.3 the client finishes first, so a ticket or a refusal of its certificate comes after the handshake. The
- * answer to a close_notify comes later than either. It is not sent at once: writing to a socket that the server has
- * reset could lose the alert.
+ * Waits for one of `events`. The answer to a close_notify comes after anything that the server had to say. That is not
+ * sent at once, since writing to a socket that the server has reset could lose its alert.
  */
-async function lastWord(socket: EngineSocket, deadline: Deadline): Promise<void> {
-  if (socket.destroyed) return;
+async function hearOut(socket: EngineSocket, events: readonly string[], patience: number): Promise<void> {
   const timers: NodeJS.Timeout[] = [];
-  await new Promise((resolve) => {
-    for (const name of ['sessionState', 'data', 'end', 'close']) socket.once(name, resolve);
+  await new Promise<void>((resolve) => {
+    for (const name of [...events, 'data', 'end', 'close']) socket.once(name, resolve);
     timers.push(setTimeout(() => socket.end(), QUIET));
-    timers.push(
-      setTimeout(resolve, Math.min(QUIET + LAST_WORD + (deadline.timings.handshake ?? 0), deadline.remaining)),
-    );
+    timers.push(setTimeout(resolve, socket.destroyed ? 0 : patience));
   });
   timers.forEach(clearTimeout);
+  const { errored, writableEnded, bytesRead } = socket;
+  // Many servers just close, in answer to close_notify or when they have said all. That is no refusal.
+  const isAlert = errored instanceof TlsError && errored.category === 'alert';
+  if (errored && (isAlert || (!writableEnded && bytesRead === 0))) throw errored;
+}
+
+async function shakeHands(socket: EngineSocket, draft: Draft, deadline: Deadline, { awaits }: AttemptOptions) {
+  const begun = performance.now();
+  let preparation = 0;
+  socket.tap = (direction, bytes) => {
+    if (direction === 'received') draft.firstBytes ??= Buffer.from(bytes);
+    else if (draft.helloSize === 0) [draft.helloSize, preparation] = [bytes.length, performance.now() - begun];
+  };
+  socket.on('sessionState', (session: Session) => Object.assign(draft, { session }));
+  const established = new Promise((resolve, reject) => socket.once('secure', resolve).on('error', reject));
+  try {
+    await deadline.during('handshake', established, () => socket.engine.waitingFor);
+  } finally {
+    // What this process spends on loading code and roots says nothing of the server.
+    const { verify } = draft.timings;
+    const handshake = Math.max(0, performance.now() - begun - preparation - (verify ?? 0));
+    draft.timings = { ...deadline.timings, handshake, ...(verify !== undefined && { verify }) };
+  }
+  const { version, certificateRequest } = socket.engine.details;
+  const patience = Math.min(QUIET + LAST_WORD + performance.now() - begun, deadline.remaining);
+  if (awaits === 'verdict' && certificateRequest) await hearOut(socket, [], patience);
+  if (awaits === 'ticket' && version === TLS13 && !draft.session) await hearOut(socket, ['sessionState'], patience);
+}
+
+function timedVerification(draft: Draft): Hooks['verify'] {
+  return (chain, options) => {
+    const begun = performance.now();
+    const verdict = verifyChain(chain, options, draft.settings.crypto);
+    draft.timings = { ...draft.timings, verify: performance.now() - begun };
+    return verdict;
+  };
 }
 
 /** It rejects only for a mistake of the caller's, or when the signal is aborted. */
 export async function attempt(peer: Peer, settings: Settings, options: AttemptOptions = {}): Promise<Attempt> {
-  const deadline = new Deadline(peer.timeout, peer.signal);
-  const notices: string[] = [];
-  const found: { -readonly [Field in keyof Attempt]: Attempt[Field] } = {
-    peer,
-    settings,
-    notices,
-    dial: peer.dial,
-    servername: peer.servername,
-    timings: deadline.timings,
-    phase: deadline.phase,
-    helloSize: 0,
-    address: undefined,
-    error: undefined,
-    session: undefined,
-  };
+  const { servername, signal } = peer;
+  const deadline = new Deadline(peer.timeout, signal);
+  const { phase, timings } = deadline;
+  const draft: Draft = { peer, settings, servername, dial: peer.dial, phase, timings, helloSize: 0, notices: [] };
   let dialed: Dialed | undefined;
   let secure: EngineSocket | undefined;
   try {
     dialed = await dial(peer.target, {
       ...peer.dial,
       deadline,
-      onConnect: (socket) => Object.assign(found, reached(peer, socket)),
-      onWarning: (notice) => notices.push(notice),
+      onConnect: (socket) => Object.assign(draft, reached(peer, socket)),
+      onWarning: (notice) => Object.assign(draft, { notices: [...draft.notices, notice] }),
     });
-    const { servername } = peer;
-    const socket = wrapStream(dialed.stream, { isServer: false, settings, servername, session: options.session });
-    secure = socket;
-    socket.tap = (direction, bytes) => {
-      if (direction === 'sent') found.helloSize ||= bytes.length;
-      else found.firstBytes ??= Buffer.from(bytes);
-    };
-    socket.on('sessionState', (session: Session) => Object.assign(found, { session }));
-    const established = new Promise((resolve, reject) => socket.once('secure', resolve).on('error', reject));
-    await deadline.during('handshake', established, () => socket.engine.waitingFor);
-    const { version, certificateRequest } = socket.engine.details;
-    const awaitsWord = version === TLS13 && (certificateRequest || options.wantsSession);
-    if (awaitsWord && !found.session) await lastWord(socket, deadline);
-    if (awaitsWord && isRefusal(socket)) throw socket.errored;
+    const hooks = { verify: timedVerification(draft) };
+    secure = wrapStream(dialed.stream, { isServer: false, settings, servername, hooks, session: options.session });
+    await shakeHands(secure, draft, deadline, options);
+    await hangUp(secure);
   } catch (error) {
-    found.error = ioError('the connection failed', error);
+    draft.error = ioError('the connection failed', error);
   }
-  found.phase = deadline.phase;
-  found.details = secure?.engine.details;
-  found.waitingFor = secure?.engine.waitingFor;
-  if (secure && !found.error) await hangUp(secure);
+  const { details, waitingFor } = secure?.engine ?? {};
   secure?.destroy();
   dialed?.socket.destroy();
-  peer.signal?.throwIfAborted();
-  if (found.error?.category === 'usage' && !secure) throw found.error;
-  return found;
-}
-
-/** Many servers answer close_notify by just closing, which is no refusal. */
-function isRefusal({ errored, writableEnded }: EngineSocket): boolean {
-  return errored !== null && (!writableEnded || (errored as TlsError).category === 'alert');
-}
-
-/** All that the engine can speak, for a handshake that only asks a question and carries no data. */
-export function anythingGoes(settings: Settings): Settings {
-  const { crypto } = settings;
-  return deriveSettings(settings, {
-    versions: [TLS13, TLS12, TLS11, TLS10, SSL3],
-    suites: SUITES.filter((suite) => !suite.psk && hasSuite(crypto, suite)).reverse(),
-    // The first is the cheapest, and gets the key share.
-    groups: GROUPS.filter((group) => hasGroup(crypto, group)).sort(
-      (left, right) => Number(left.kind === 'hybrid') - Number(right.kind === 'hybrid'),
-    ),
-    keyShares: undefined,
-    groupTiers: undefined,
-    schemes: SCHEMES.filter((scheme) => hasScheme(crypto, scheme)),
-    certificateSchemes: undefined,
-    minDhBits: 0,
-    legacyServerConnect: true,
-    rejectUnauthorized: false,
-  });
+  signal?.throwIfAborted();
+  if (draft.error?.category === 'usage') throw draft.error;
+  return { ...draft, phase: deadline.phase, details, waitingFor };
 }

@@ -2,13 +2,12 @@
 import type { Primitives, PublicKey } from '../crypto/primitives.js';
 import { groupByName } from '../wire/groups.js';
 import type { Certificate } from '../x509/certificate.js';
-import { namesOf } from '../x509/identity.js';
 import { isSelfSigned } from '../x509/issuer.js';
 import { longName } from '../x509/oids.js';
 import { upperHex } from '../x509/text.js';
 import type { Verdict } from '../x509/verdict.js';
 import type { CertificateReport } from './reports.js';
-import { DAY, shortName } from './words.js';
+import { DAY, hostsOf, shortName } from './words.js';
 
 const KEY_NAMES = {
   rsa: 'RSA',
@@ -42,7 +41,7 @@ export function describeChain(
       name: shortName(certificate.subject),
       subject: certificate.subject.toString(),
       issuer: certificate.issuer.toString(),
-      names: depth === 0 ? namesOf(certificate) : [],
+      names: depth === 0 ? hostsOf(certificate) : [],
       notBefore: new Date(certificate.notBefore).toISOString(),
       notAfter: new Date(certificate.notAfter).toISOString(),
       daysLeft: Math.floor((certificate.notAfter - now) / DAY),

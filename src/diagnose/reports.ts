@@ -1,4 +1,4 @@
-// What `check` and `scan` return. docs/schema holds the same shapes as JSON Schemas; change both together.
+// What `check` and `scan` return. docs/schema/reports.json has the same shapes; change both together.
 
 /** It goes up when a field is removed or changes its meaning. New fields and new problem codes leave it as it is. */
 export const SCHEMA_VERSION = 1;
@@ -98,8 +98,10 @@ export interface CheckReport extends Report {
   readonly revocation: Revocation;
   /** Null unless the server asked for one. */
   readonly clientCertificate: { readonly authorities: readonly string[]; readonly sent: boolean } | null;
-  /** Milliseconds for each phase that was begun. */
-  readonly timings: Readonly<Partial<Record<'dns' | 'connect' | 'proxy' | 'starttls' | 'handshake', number>>>;
+  /** Milliseconds for each phase that was begun. `handshake` counts from our hello, and leaves out `verify`. */
+  readonly timings: Readonly<
+    Partial<Record<'dns' | 'connect' | 'proxy' | 'starttls' | 'handshake' | 'verify', number>>
+  >;
 }
 
 export type Support = 'yes' | 'no' | 'unknown';

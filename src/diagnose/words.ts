@@ -1,5 +1,7 @@
 // Small helpers for the sentences of a report.
 import { hex16, printable } from '../wire/bytes.js';
+import type { Certificate } from '../x509/certificate.js';
+import { namesOf } from '../x509/identity.js';
 import { Name } from '../x509/name.js';
 import { OID } from '../x509/oids.js';
 
@@ -51,4 +53,10 @@ export function authorityNames(authorities: readonly Buffer[]): string[] {
 
 export function namesIn(ids: readonly number[], nameOf: (id: number) => string | undefined): string[] {
   return ids.map((id) => nameOf(id) ?? hex16(id));
+}
+
+/** The hosts and addresses that a certificate is for, with IPv6 addresses in their short form. */
+export function hostsOf(certificate: Certificate): string[] {
+  const isIPv6 = (name: string) => /^([\dA-F]{1,4}:){7}[\dA-F]{1,4}$/i.test(name);
+  return namesOf(certificate).map((name) => (isIPv6(name) ? new URL(`tls://[${name}]`).hostname.slice(1, -1) : name));
 }

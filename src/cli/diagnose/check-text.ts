@@ -40,9 +40,10 @@ export function checkText(report: CheckReport, style: Style): string {
     row(style, 'Client cert', clientCertificate && `asked for, and ${clientCertificate.sent ? 'sent' : 'not sent'}`),
     row(style, 'Time', report.address === null ? null : timeText(report)),
   ];
+  const hasWarnings = warnings.length > 0;
+  const good = hasWarnings ? `good, with ${counted(warnings.length, 'warning')}` : 'good';
   return paragraphs(
-    headline(style, report, warnings.length > 0 ? `good, with ${counted(warnings.length, 'warning')}` : 'good') +
-      findings.join(''),
+    headline(style, report, good, hasWarnings) + findings.join(''),
     ...report.problems.map((found) => problemText(style, 'Problem', found)),
     ...warnings.map((found) => problemText(style, 'Warning', found)),
   );

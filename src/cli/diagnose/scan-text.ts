@@ -149,7 +149,7 @@ export function scanText(report: ScanReport, style: Style): string {
   const accepted = Object.entries(report.cipherSuites);
   const effort = row(style, 'Took', `${counted(report.connections, 'connection')}, ${report.milliseconds} ms`);
   return paragraphs(
-    headline(style, report, summary(report)) +
+    headline(style, report, summary(report), report.weaknesses.length + report.unknown.length > 0) +
       connectionRow(style, report) +
       (accepted.length > 0 ? listing.overview() + effort : ''),
     ...accepted.map(([version, suites]) => listing.version(version, suites)),

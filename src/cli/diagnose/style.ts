@@ -58,8 +58,12 @@ export const VERDICTS: Readonly<Record<Status, string>> = {
   8: 'beyond the policy',
 };
 
-export function headline(style: Style, { ok, status, target }: Report, good: string): string {
-  const [mark, tone] = ok ? (['✓', 'green'] as const) : (['✗', 'red'] as const);
+const MARKS = { green: '✓', yellow: '!', red: '✗' };
+
+/** `good` is the verdict on a report that is ok, which may still have `reservations`. */
+export function headline(style: Style, { ok, status, target }: Report, good: string, reservations: boolean): string {
+  const tone = ok ? (reservations ? 'yellow' : 'green') : 'red';
+  const mark = MARKS[tone];
   return `${style.paint(tone, mark)} ${style.paint('bold', target)}  ${style.paint(tone, ok ? good : VERDICTS[status])}\n`;
 }
 

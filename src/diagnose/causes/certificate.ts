@@ -1,11 +1,10 @@
 // Why a server's chain was refused.
 import { printable } from '../../wire/bytes.js';
 import type { Certificate } from '../../x509/certificate.js';
-import { namesOf } from '../../x509/identity.js';
 import type { Verdict, Problem as VerifyProblem } from '../../x509/verdict.js';
 import type { VerifyOptions } from '../../x509/verify-options.js';
 import type { Problem } from '../reports.js';
-import { counted, DAY, dated, listed, sentence, shortName, span } from '../words.js';
+import { counted, DAY, dated, hostsOf, listed, sentence, shortName, span } from '../words.js';
 import { problem } from './seen.js';
 
 export interface Verified {
@@ -81,7 +80,7 @@ function whyAnotherName(wanted: string, names: readonly string[], servername: st
 
 const otherName: Explainer = (certificate, _, { options: { hosts = [], ip }, servername }) => {
   const wanted = printable(listed([...hosts, ...(ip ? [ip] : [])], 'or'));
-  const names = namesOf(certificate);
+  const names = hostsOf(certificate);
   const held = names.length > 0 ? `is for ${listed(names)}` : 'names no host';
   return problem('HOSTNAME_MISMATCH', 'the certificate is for another name', {
     seen: `We wanted ${wanted}, but the certificate ${held}.`,

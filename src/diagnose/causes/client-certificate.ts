@@ -39,7 +39,7 @@ export const clientCertificate: Cause = (seen) => {
     return problem('CLIENT_CERT_REQUIRED', 'a client certificate is needed', {
       seen: `${asked} ${we} sent none. ${happened(seen)}`,
       ...(error.alert === 'certificate_required' ? { proved: cause } : { likely: cause }),
-      hint: `Give one from ${issuer} ${GIVE_ONE}`,
+      hint: `Give a certificate from ${issuer} ${GIVE_ONE}`,
     });
   }
   const reason = error.alert && REASONS[error.alert];
@@ -47,7 +47,7 @@ export const clientCertificate: Cause = (seen) => {
   return problem('CLIENT_CERT_REFUSED', 'the server refused our certificate', {
     seen: `${asked} We sent ${sent}. ${happened(seen)}`,
     ...(reason ? { proved: reason } : { likely: 'The server does not trust its issuer, or lacks its intermediates.' }),
-    hint: `Give a current one from ${issuer} ${GIVE_ONE}`,
+    hint: `Give a current certificate from ${issuer} ${GIVE_ONE}`,
   });
 };
 
@@ -58,6 +58,6 @@ export function unansweredRequest(details: Details): Problem | undefined {
   return problem('CLIENT_CERT_REQUESTED', 'the server asks for a client certificate', {
     seen: `${asked} We sent none, and it let the handshake finish.`,
     likely: 'The certificate is optional, or the refusal comes later: nginx, for one, answers each request with 400.',
-    hint: `If requests fail, give one from ${issuer} ${GIVE_ONE}`,
+    hint: `If requests fail, give a certificate from ${issuer} ${GIVE_ONE}`,
   });
 }

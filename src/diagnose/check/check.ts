@@ -18,9 +18,10 @@ const WEB_PROTOCOLS = ['h2', 'http/1.1'];
 /** Unless told otherwise it offers what a browser does, to see whether there is HTTP/2. That guess must do no harm. */
 async function shakeHands(text: string, peer: Peer, settings: Settings): Promise<Attempt> {
   const mayBeWeb = !peer.dial.starttls && /^(https|wss)$/.test(splitUrl(text)?.scheme ?? 'https');
-  if (!mayBeWeb || settings.alpn.length > 0) return attempt(peer, settings);
-  const made = await attempt(peer, deriveSettings(settings, { alpn: WEB_PROTOCOLS }));
-  return made.error?.alert === 'no_application_protocol' ? attempt(made.peer, settings) : made;
+  const options = { awaits: 'verdict' } as const;
+  if (!mayBeWeb || settings.alpn.length > 0) return attempt(peer, settings, options);
+  const made = await attempt(peer, deriveSettings(settings, { alpn: WEB_PROTOCOLS }), options);
+  return made.error?.alert === 'no_application_protocol' ? attempt(made.peer, settings, options) : made;
 }
 
 function groupOf({ details }: Attempt): string | null {

@@ -1,12 +1,12 @@
 // Tests whether the server name (SNI) is to blame, by sending another or none.
 import { defaultServername } from '../../dial/target.js';
 import type { Certificate } from '../../x509/certificate.js';
-import { matchHost, namesOf } from '../../x509/identity.js';
+import { matchHost } from '../../x509/identity.js';
 import type { Attempt } from '../attempt.js';
 import { happened, problem, type Seen, withEvidence } from '../causes/seen.js';
 import type { Prober } from '../probe/prober.js';
 import type { Problem } from '../reports.js';
-import { listed } from '../words.js';
+import { hostsOf, listed } from '../words.js';
 import { followUp, gotThrough } from './follow-up.js';
 
 interface Shown {
@@ -17,7 +17,7 @@ interface Shown {
 const sending = (servername: string | undefined) =>
   servername === undefined ? 'With no server name' : `With the server name ${servername}`;
 const shows = ({ servername, leaf }: Shown) =>
-  `${sending(servername)}, it shows a certificate for ${listed(namesOf(leaf))}.`;
+  `${sending(servername)}, it shows a certificate for ${listed(hostsOf(leaf))}.`;
 
 /** What the server shows for the host's own name and for none, where those were not what we sent. */
 export async function tryOtherNames(made: Attempt, prober: Prober): Promise<Shown[]> {

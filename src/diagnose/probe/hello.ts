@@ -28,19 +28,25 @@ const EXPLICIT_CURVES = 0xff01;
 const MAX_SUITES = 120;
 const TLS13_SUITE = /^TLS_(AES|CHACHA20|SHA\d|SM4|AEGIS|ASCON|GOSTR341112_256_WITH_\w+_MGM)/;
 
+/** What puts a suite later in a hello, from the gravest reason on. ChaCha20 in first place is a signal to some. */
+const DEMERITS: readonly ((name: string) => boolean)[] = [
+  (name) => /PSK|SRP|KRB5|_(EC)?DH_(?!anon)|GOST|ECCPWD/.test(name),
+  (name) => suiteWeakness(name)?.severity === 'broken',
+  (name) => suiteWeakness(name) !== undefined,
+  (name) => !name.includes('DHE_'),
+  (name) => !name.includes('ECDHE_'),
+  (name) => !/AES_\d+_(GCM|CBC)|CHACHA/.test(name),
+  (name) => name.includes('CHACHA'),
+];
+
+const RANKED_SUITES = [...REGISTERED_SUITES]
+  .filter(([id]) => id !== 0 && id !== RENEGOTIATION_SCSV && id !== FALLBACK_SCSV)
+  .map(([id, name]) => ({ id, name, rank: DEMERITS.reduce((sum, applies) => 2 * sum + Number(applies(name)), 0) }))
+  .sort((left, right) => left.rank - right.rank || right.id - left.id);
+
 /** Every registered suite that may go with the version, in batches that fit a hello. The strong ones come first. */
 export function suiteBatches(version: Version): number[][] {
-  const rank = (name: string) => {
-    const severity = suiteWeakness(name)?.severity;
-    const rare = /PSK|SRP|KRB5|_(EC)?DH_(?!anon)|GOST|ECCPWD/.test(name);
-    return (rare ? 8 : 0) + (severity === 'broken' ? 4 : severity ? 2 : 0) + Number(name.includes('CHACHA'));
-  };
-  const suites = [...REGISTERED_SUITES]
-    .filter(([id]) => id !== 0 && id !== RENEGOTIATION_SCSV && id !== FALLBACK_SCSV)
-    .filter(([, name]) => TLS13_SUITE.test(name) === (version === TLS13))
-    .map(([id, name]) => ({ id, rank: rank(name) }))
-    .sort((left, right) => left.rank - right.rank || right.id - left.id)
-    .map(({ id }) => id);
+  const suites = RANKED_SUITES.filter(({ name }) => TLS13_SUITE.test(name) === (version === TLS13)).map(({ id }) => id);
   const count = Math.ceil(suites.length / MAX_SUITES);
   return Array.from({ length: count }, (_, index) => suites.slice(index * MAX_SUITES, (index + 1) * MAX_SUITES));
 }

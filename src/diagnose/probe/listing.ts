@@ -1,8 +1,10 @@
 // Lists what a server accepts by elimination: offer all, strike out its choice, and offer the rest until it says no.
+
 import { deriveSettings } from '../../config/create-settings.js';
 import type { Settings } from '../../config/settings.js';
 import { TLS13, type Version } from '../../wire/versions.js';
-import { type Attempt, anythingGoes } from '../attempt.js';
+import type { Attempt } from '../attempt.js';
+import { anythingGoes } from './anything.js';
 import type { Flight } from './flight.js';
 import { type Offer, suiteBatches, wideOffer } from './hello.js';
 import { type Answer, failedAnswer, type Prober } from './prober.js';

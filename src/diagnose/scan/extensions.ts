@@ -1,7 +1,8 @@
 // What is asked once, in the version that shows it most cheaply.
+
 import { deriveSettings } from '../../config/create-settings.js';
 import { SSL3, TLS13 } from '../../wire/versions.js';
-import { anythingGoes } from '../attempt.js';
+import { anythingGoes } from '../probe/anything.js';
 import { type Offer, wideOffer } from '../probe/hello.js';
 import { chosenIn, eliminate, type Listing, part } from '../probe/listing.js';
 import type { Scanner, VersionFindings } from './version.js';

@@ -1,11 +1,12 @@
 import type { ResolvedPolicy } from '../../config/policies.js';
 import { isTimeout } from '../../dial/deadline.js';
 import { SSL3, TLS10, TLS11, TLS12, TLS13, versionName } from '../../wire/versions.js';
-import { type Attempt, anythingGoes, attempt } from '../attempt.js';
+import { type Attempt, attempt } from '../attempt.js';
 import { explainClientFailure } from '../causes/client.js';
 import { looksLikeTls } from '../causes/foreign.js';
 import { problem } from '../causes/seen.js';
 import { failureStatus, type Outcome, type Plan, peerFor, reportHead, settingsFor } from '../plan.js';
+import { anythingGoes } from '../probe/anything.js';
 import { Prober } from '../probe/prober.js';
 import { type Choice, type ScanReport, STATUS } from '../reports.js';
 import { counted, listed } from '../words.js';

@@ -1,11 +1,13 @@
 // All that is asked of each version that a server accepts.
+
 import { deriveSettings } from '../../config/create-settings.js';
 import type { Settings } from '../../config/settings.js';
 import { groupById, groupByName } from '../../wire/groups.js';
 import { suiteName } from '../../wire/registry.js';
 import { SSL3, TLS12, TLS13, type Version } from '../../wire/versions.js';
-import { type Attempt, anythingGoes } from '../attempt.js';
+import type { Attempt } from '../attempt.js';
 import { isEstablished } from '../causes/seen.js';
+import { anythingGoes } from '../probe/anything.js';
 import { ALL_GROUPS, wideOffer } from '../probe/hello.js';
 import { type Listing, listOf, listTls13Schemes, merged } from '../probe/listing.js';
 import type { Prober } from '../probe/prober.js';
@@ -69,7 +71,7 @@ async function scanSchemes({ prober, settings, handshakes }: Scanner, version: V
 async function scanResumption(scanner: Scanner, version: Version, tickets: boolean): Promise<Resumed> {
   const { prober, handshakes } = scanner;
   const settings = deriveSettings(anythingGoes(scanner.settings), { versions: [version], tickets, alpn: [] });
-  const first = await prober.handshake(settings, {}, { wantsSession: true });
+  const first = await prober.handshake(settings, {}, { awaits: 'ticket' });
   handshakes.push(first);
   const { session } = first;
   const failure = (made: Attempt): Resumed => ({ support: 'unknown', doubt: made.error?.message ?? '' });
