@@ -201,12 +201,13 @@ const READERS: Readonly<Record<string, (value: Der, issuer: Name) => Profile>> =
   [OID.ocspNoCheck]: () => ({}),
 };
 
-/** RFC 5280 has these always non-critical, and OpenSSL refuses a certificate that says otherwise. */
+/** RFC 5280 and RFC 7633 have these non-critical, and OpenSSL refuses a certificate that says otherwise. */
 const NEVER_CRITICAL: readonly string[] = [
   OID.subjectKeyIdentifier,
   OID.authorityKeyIdentifier,
   OID.authorityInfoAccess,
   OID.freshestCrl,
+  OID.tlsFeature,
 ];
 
 export function readProfile(extensions: readonly Extension[], issuer: Name): Profile {

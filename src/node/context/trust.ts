@@ -152,7 +152,8 @@ export function trustLayer(
   const { certificateAuthorities: named } = options;
   return stated({
     verify,
-    requestOcsp: requireOcsp || undefined,
+    // A staple may carry timestamps.
+    requestOcsp: requireOcsp || (ct && true),
     requestScts: ct && true,
     authorities: named ? namesOf(readAll(readCertificates, named, 'certificateAuthorities', crypto)) : undefined,
   });

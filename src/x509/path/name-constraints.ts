@@ -109,7 +109,8 @@ function violation(name: GeneralName, constraints: NonNullable<Profile['nameCons
 /** The common names that may be taken for a host. One without a dot is more likely a person, unless a host is sought. */
 function hostLikeNames({ validation: { options }, leaf }: Inspection): string[] {
   const seeksHost = options.hosts !== undefined || options.purpose?.endsWith('sslserver');
-  return fallbackNames(leaf.certificate, options).filter(
+  // With no hosts the program matches the name itself, and may well use the common name.
+  return fallbackNames(leaf.certificate, options.hosts ? options : {}).filter(
     (name) => /^[\w*.-]+$/.test(name) && (seeksHost || name.includes('.')),
   );
 }

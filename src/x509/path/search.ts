@@ -41,11 +41,13 @@ function byPromise(validation: Validation, links: Link[]): Link[] {
   return links.sort((left, right) => rank(right) - rank(left));
 }
 
+function shareKey(left: Certificate, right: Certificate): boolean {
+  return left.publicKey.spki.equals(right.publicKey.spki) && left.subject.equals(right.subject);
+}
+
 /** A path gains nothing by coming back to a name and key that it has passed. */
-function revisits(links: readonly Link[], { subject, publicKey }: Certificate): boolean {
-  return links.some(
-    ({ certificate }) => certificate.publicKey.spki.equals(publicKey.spki) && certificate.subject.equals(subject),
-  );
+function revisits(links: readonly Link[], issuer: Certificate): boolean {
+  return links.some(({ certificate }) => shareKey(certificate, issuer));
 }
 
 function isAnchor({ options }: Validation, { certificate, standing }: Link): boolean {
@@ -92,7 +94,16 @@ function* extend(validation: Validation, links: readonly Link[], top: Link): Gen
     yield { links, end: tooLong ? 'too-long' : 'no-issuer' };
     return;
   }
-  const stored = listed(validation, certificate.issuer).filter((link) => mayHaveIssued(link.certificate, certificate));
+  const named = listed(validation, certificate.issuer);
+  // A rejection holds for a name and key: anyone can respell an ECDSA signature, and so make "another" certificate.
+  const rejected = named.filter(({ standing }) => standing === 'rejected').map((link) => link.certificate);
+  const linkTo = (issuer: Certificate, standing?: Standing): Link => ({
+    certificate: issuer,
+    standing: rejected.some((each) => shareKey(each, issuer)) ? 'rejected' : standing,
+  });
+  const stored = named
+    .filter((link) => mayHaveIssued(link.certificate, certificate))
+    .map((link) => linkTo(link.certificate, link.standing));
   const fresh = stored.filter((link) => !links.some((passed) => passed.certificate.equals(link.certificate)));
   yield* tryEach(validation, links, fresh);
 
@@ -101,7 +112,7 @@ function* extend(validation: Validation, links: readonly Link[], top: Link): Gen
   const offered = [...new Set(validation.pool)]
     .filter((issuer) => mayHaveIssued(issuer, certificate) && !revisits(links, issuer))
     .filter((issuer) => !stored.some((link) => link.certificate.equals(issuer)))
-    .map((issuer) => ({ certificate: issuer }));
+    .map((issuer) => linkTo(issuer));
   // OpenSSL gives up here once it is in the store, so that is the failure to report.
   if (fresh.length === 0 && (offered.length === 0 || top.standing)) yield { links, end: 'no-issuer' };
   yield* tryEach(validation, links, offered);
