@@ -26,6 +26,8 @@ export interface Session {
   readonly verifyResult: number;
   readonly extendedMasterSecret: boolean;
   readonly servername?: string;
+  /** Our client sent no name. In a session of OpenSSL's, no `servername` may also mean that it went unacknowledged. */
+  readonly nameless?: true;
   readonly alpn?: string;
   readonly pskIdentity?: string;
   readonly pskIdentityHint?: string;

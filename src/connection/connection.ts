@@ -167,16 +167,14 @@ export class Connection {
     this.#later(() => this.#protocol.sendKeyUpdate(requestPeer));
   }
 
-  /** Begins a new handshake, which ends in `established` or `error`. `settings` replace those in use. */
+  /** Begins a new handshake, which ends in `established`, `error` or the peer's `end`. `settings` replace those in use. */
   renegotiate(settings?: Settings): void {
     const protocol = this.#protocol;
     if (this.#openKeys('renegotiate') instanceof Keys13)
       throw usageError('ERR_SSL_WRONG_SSL_VERSION', 'TLS 1.3 has no renegotiation');
     if (this.#pump.peerClosed) throw invalidState(`cannot renegotiate: the ${protocol.peer} has closed the connection`);
-    if (!protocol.mayRenegotiate) {
-      const text = `the ${protocol.peer} lacks secure renegotiation (RFC 5746)`;
-      throw usageError('ERR_SSL_UNSAFE_LEGACY_RENEGOTIATION_DISABLED', text);
-    }
+    const hazard = protocol.renegotiationHazard;
+    if (hazard) throw usageError('ERR_SSL_UNSAFE_LEGACY_RENEGOTIATION_DISABLED', hazard);
     this.#later(() => protocol.beginRenegotiation(settings));
   }
 

@@ -1,8 +1,16 @@
 import type { Endpoint } from '../handshake/endpoint.js';
 import type { Steps, Wait } from '../handshake/steps.js';
+import { TlsError } from '../wire/error.js';
 import { messageName } from '../wire/protocol.js';
 
 type Outcome = { readonly value: unknown } | { readonly error: unknown };
+
+/** A hook may fail because another connection did, whose alert or reset must not pass for one of this peer's. */
+function asOwnFailure(error: unknown, phase: string): unknown {
+  if (!(error instanceof TlsError) || !['io', 'closed', 'alert'].includes(error.category)) return error;
+  const text = `the ${phase} failed: ${error.message}`;
+  return new TlsError('internal', 'ERR_TLS_INTERNAL', text, { alert: 'internal_error', cause: error });
+}
 
 /** Runs one handshake, or one exchange after it, from each wait to the next. */
 export class Driver {
@@ -51,7 +59,7 @@ export class Driver {
     };
     Promise.resolve(promise).then(
       (value) => settle({ value }),
-      (error: unknown) => settle({ error }),
+      (error: unknown) => settle({ error: asOwnFailure(error, phase) }),
     );
   }
 }

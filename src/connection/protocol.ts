@@ -19,6 +19,12 @@ import { MESSAGE } from '../wire/protocol.js';
 import { decode } from '../wire/reader.js';
 import { SSL3 } from '../wire/versions.js';
 
+/**
+ * Refusals to renegotiate and late certificates that we send between two writes of the owner's. The owner's writes
+ * are under back-pressure and these are not, so a peer that never reads could otherwise pile them up.
+ */
+export const MAX_UNASKED_ANSWERS = 32;
+
 interface LateRequest {
   readonly hs: Handshake;
   readonly request: Request;
@@ -37,6 +43,7 @@ export class Protocol extends Endpoint {
   /** Hears how a request for the client's certificate ended. */
   onCertificate: ((error?: TlsError) => void) | undefined;
   #owesKeyUpdate = false;
+  #unaskedAnswers = 0;
   #lateRequest: LateRequest | undefined;
   /** When the peer began each of its recent renegotiations. */
   #renegotiations: number[] | undefined;
@@ -46,13 +53,14 @@ export class Protocol extends Endpoint {
     const began = this.listener && performance.now();
     const hs = this.keys ? new Handshake(this, new Details(), this.details) : new Handshake(this, this.details);
     if (first) hs.putBack(first);
+    this.formerPeer ??= hs.previous?.peerChain[0];
     this.negotiating = true;
     this.listener?.({ type: 'state', state: 'handshaking' });
     const keys = yield* this.isServer ? handshakeAsServer(hs) : handshakeAsClient(hs, options);
     this.keys?.wipe();
     this.keys = keys;
     this.details = hs.details;
-    this.records.receiveLimit = hs.receiveLimit ?? this.records.receiveLimit;
+    this.records.receiveLimit = hs.receiveLimit;
     this.records.endHandshake();
     this.negotiating = this.answersEarly = false;
     this.newlyEstablished = true;
@@ -69,7 +77,7 @@ export class Protocol extends Endpoint {
       throw unexpectedMessage(this, type, 'after the handshake');
     }
     if (!isServer) decodeEmpty(body, 'the HelloRequest');
-    if (this.sentClose || !(this.negotiating || this.#admitRenegotiation())) return undefined;
+    if (this.sentClose || !(this.negotiating || this.#admitRenegotiation(type))) return undefined;
     return this.handshake({ servername: this.details.servername }, isServer ? message : undefined);
   }
 
@@ -79,6 +87,7 @@ export class Protocol extends Endpoint {
     else if (type === MESSAGE.NewSessionTicket && !this.isServer)
       takeTicket(new Handshake(this, this.details), keys, body);
     else if (type === MESSAGE.CertificateRequest && !this.isServer && keys.transcript) {
+      this.#countAnswer(type);
       const hs = new Handshake(this, this.details);
       hs.putBack(message);
       hs.transcript.restart(keys.transcript);
@@ -108,24 +117,37 @@ export class Protocol extends Endpoint {
   writeData(chunks: readonly Buffer[]): void {
     const limit = this.details.suite?.cipher.recordLimit ?? 0;
     if (this.#owesKeyUpdate || this.records.recordsWritten >= limit - limit / 16) this.sendKeyUpdate(false);
+    this.#unaskedAnswers = 0;
     this.records.writeData(chunks);
   }
 
-  get mayRenegotiate(): boolean {
-    return this.details.secureRenegotiation || this.settings.legacyRenegotiation;
+  #countAnswer(type: number): void {
+    if (++this.#unaskedAnswers <= MAX_UNASKED_ANSWERS) return;
+    throw unexpectedMessage(this, type, `more than ${MAX_UNASKED_ANSWERS} times while we wrote no data`);
+  }
+
+  /** Why a renegotiation could not be bound to this connection, unless it can or the settings take the risk. */
+  get renegotiationHazard(): string | undefined {
+    const { secureRenegotiation, resumed, extendedMasterSecret } = this.details;
+    if (this.settings.legacyRenegotiation) return undefined;
+    if (!secureRenegotiation) return `the ${this.peer} lacks secure renegotiation (RFC 5746)`;
+    // Another connection may have the same Finished messages, which are all that RFC 5746 binds.
+    if (!resumed || extendedMasterSecret) return undefined;
+    return 'a session without the extended master secret cannot be renegotiated once resumed (RFC 7627, section 5.4)';
   }
 
   /** Whether the peer may renegotiate now. If not, it is told so. */
-  #admitRenegotiation(): boolean {
+  #admitRenegotiation(type: number): boolean {
     if (this.forbidsRenegotiation) {
       const text = `the ${this.peer} tried to renegotiate, which has been disabled`;
       throw new TlsError('protocol', 'ERR_TLS_RENEGOTIATION_DISABLED', text, { alert: 'handshake_failure' });
     }
     const rule = this.settings.peerRenegotiation;
-    if (!rule || !this.mayRenegotiate) {
+    if (!rule || this.renegotiationHazard) {
       // SSL 3.0 has no way to decline and go on.
       if (this.records.version === SSL3)
         throw protocolError('handshake_failure', 'NO_RENEGOTIATION', `the ${this.peer} tried to renegotiate`);
+      this.#countAnswer(type);
       this.sendAlert('warning', 'no_renegotiation');
       this.records.endHandshake();
       return false;

@@ -16,7 +16,7 @@ import type { ConnectionOptions, Sink } from './types.js';
 /** Each counts what comes in a row, with no application data between. */
 export const MAX_WARNINGS = 4;
 export const MAX_TICKETS = 256;
-/** Key updates, requests for a certificate and attempts to renegotiate. */
+/** Key updates, requests for a certificate and attempts to renegotiate. Here what the owner sends ends a row too. */
 export const MAX_LATE_MESSAGES = 32;
 /** Unread input, while a hook is awaited: past the first the owner is asked to pause, and past the second we fail. */
 const BACKLOG_PAUSE = 64 * 1024;
@@ -120,6 +120,7 @@ export class Pump {
   }
 
   #perform(task: Task): void {
+    this.#lateMessages = 0;
     this.guard(() => {
       const steps = task.run();
       if (steps) this.#drive(steps);
@@ -283,6 +284,7 @@ export class Pump {
     const number = readAlert(protocol, bytes, this.waitingFor);
     if (number === ALERTS.close_notify) {
       if (this.#driver) throw this.#cutOff();
+      protocol.negotiating = false; // our HelloRequest will get no answer now
       this.peerClosed = true;
       this.#owesEnd = true;
     } else if (number === ALERTS.no_renegotiation && protocol.keys && protocol.negotiating) {

@@ -6,6 +6,7 @@ import { StreamRecords } from '../record/stream.js';
 import { ALERTS, type AlertName } from '../wire/alerts.js';
 import type { Listener } from '../wire/events.js';
 import { CONTENT } from '../wire/protocol.js';
+import type { Certificate } from '../x509/certificate.js';
 import type { Hooks } from './hooks.js';
 
 export interface EndpointOptions {
@@ -37,6 +38,8 @@ export class Endpoint implements RecordHost {
   owesChangeCipherSpec = false;
   /** A session that the owner has not yet been told of. */
   newSession: Session | undefined;
+  /** The certificate that the peer showed before a renegotiation, which may since have gone without one. */
+  formerPeer: Certificate | undefined;
 
   constructor({ isServer, settings, hooks = NO_HOOKS, datagram, now = Date.now }: EndpointOptions) {
     this.isServer = isServer;

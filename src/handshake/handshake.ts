@@ -5,7 +5,7 @@ import { EMPTY } from '../wire/bytes.js';
 import { protocolError, type TlsError } from '../wire/error.js';
 import type { Direction } from '../wire/events.js';
 import { type Extensions, extensionName } from '../wire/extensions.js';
-import { MESSAGE, type MessageName, messageName } from '../wire/protocol.js';
+import { MAX_PLAINTEXT, MESSAGE, type MessageName, messageName } from '../wire/protocol.js';
 import type { CipherSuite } from '../wire/suites.js';
 import { TLS13, type Version } from '../wire/versions.js';
 import type { Details } from './details.js';
@@ -35,7 +35,7 @@ export class Handshake {
   clientRandom = EMPTY;
   serverRandom = EMPTY;
   /** Takes effect when the handshake ends, since the peer learns of it part of the way through. */
-  receiveLimit: number | undefined;
+  receiveLimit = MAX_PLAINTEXT;
   #peeked: Message | undefined;
   #ignored = 0;
 

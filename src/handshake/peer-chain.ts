@@ -47,10 +47,19 @@ function checkAbsenceIsAllowed(hs: Handshake): void {
 
 /** A later handshake may not put another peer in place of the one that the application knows (the triple handshake). */
 export function checkSamePeer({ previous, details, end }: Handshake): void {
-  const [before] = previous?.peerChain ?? [];
+  const before = previous?.peerChain[0] ?? end.formerPeer;
   const [now] = details.peerChain;
   if (!before || (now ? before.equals(now) : end.isServer)) return;
   throw illegal('PEER_CERT_CHANGED', `the ${end.peer} changed its certificate in the middle of the connection`);
+}
+
+/** The same for a peer that is known by a pre-shared key. Call it once `details.pskIdentity` is settled. */
+export function checkSamePsk({ previous, details, end }: Handshake): void {
+  if (previous?.pskIdentity === undefined || previous.pskIdentity === details.pskIdentity) return;
+  throw illegal(
+    'PSK_IDENTITY_CHANGED',
+    `the renegotiation is not under the pre-shared key that the ${end.peer} is known by`,
+  );
 }
 
 export function* judgeChain(hs: Handshake, chain: readonly Certificate[], session?: Session): Steps<Verdict> {

@@ -7,11 +7,13 @@ import { TLS13 } from '../wire/versions.js';
 import { Certificate } from '../x509/certificate.js';
 import type { Verdict } from '../x509/verdict.js';
 import type { Handshake } from './handshake.js';
-import { checkSamePeer, judgeChain } from './peer-chain.js';
-import type { Steps } from './steps.js';
+import { checkSamePeer, checkSamePsk, judgeChain } from './peer-chain.js';
+import { type Steps, waitFor } from './steps.js';
 
 /** Seconds. No ticket outlives it (RFC 8446, section 4.6.1), nor does a line of tickets outlive its handshake by it. */
 export const MAX_SESSION_AGE = 7 * 24 * 3600;
+/** A longer one would leave no room for the rest of the hello that returns it. */
+export const MAX_TICKET_LENGTH = 60_000;
 /** How far the clock of the server that made a session may be ahead, in milliseconds. */
 const CLOCK_SLACK = 60_000;
 
@@ -39,23 +41,31 @@ function parseStoredChain(session: Session): Certificate[] | undefined {
   }
 }
 
+/** Withdrawing a pre-shared key ends the sessions that were made with it, as revoking a certificate does. */
+function* isPskStillGood(hs: Handshake, identity: string): Steps<boolean> {
+  const { settings, hooks, isServer } = hs.end;
+  if (!isServer) return hooks.offerPsk !== undefined;
+  if (!hooks.findPsk || !settings.reverifySessions) return hooks.findPsk !== undefined;
+  return Boolean((yield* waitFor('PSK', hooks.findPsk(identity, hs.version === TLS13)))?.key.length);
+}
+
 /** Undefined unless the session is still alive and its peer would be accepted today. */
 export function* vetSession(hs: Handshake, session: Session): Steps<Resumable | undefined> {
-  const { settings, hooks, isServer } = hs.end;
+  const { settings, isServer } = hs.end;
   const now = hs.end.now();
   if (session.datagram !== hs.records.datagram) return undefined;
   if (now >= expiryOf(session) || now < session.createdAt - CLOCK_SLACK) return undefined;
   const chain = parseStoredChain(session);
   if (!chain) return undefined;
   const byPsk = session.pskIdentity !== undefined;
-  if (byPsk && !(isServer ? hooks.findPsk : hooks.offerPsk)) return undefined;
+  if (byPsk && !(yield* isPskStillGood(hs, session.pskIdentity))) return undefined;
   if (chain.length === 0) {
     const needsProof = isServer ? settings.clientAuth === 'required' : settings.rejectUnauthorized;
     return needsProof && !byPsk ? undefined : { session, chain, verdict: undefined };
   }
   const verdict = settings.reverifySessions ? yield* judgeChain(hs, chain, session) : undefined;
   const good = verdict ? verdict.problems.length === 0 : session.verifyResult === 0;
-  return good || !settings.rejectUnauthorized ? { session, chain, verdict } : undefined;
+  return good || !(settings.rejectUnauthorized || verdict?.fatal) ? { session, chain, verdict } : undefined;
 }
 
 export function resume(hs: Handshake, { session, chain, verdict }: Resumable): void {
@@ -69,6 +79,7 @@ export function resume(hs: Handshake, { session, chain, verdict }: Resumable): v
   details.sctList = session.sctList;
   if (hs.version !== TLS13 && session.groupId !== undefined) details.group = groupById(session.groupId);
   checkSamePeer(hs);
+  checkSamePsk(hs);
 }
 
 /** The session of a handshake that has authenticated its peer. It has no ticket yet. */
@@ -91,6 +102,7 @@ export function makeSession(hs: Handshake, id: Buffer, secret: Buffer, resumed: 
     verifyResult: problems ? (problems.at(-1)?.number ?? 0) : (resumed?.verifyResult ?? 0),
     extendedMasterSecret: details.extendedMasterSecret,
     servername: details.servername,
+    nameless: (!end.isServer && details.servername === undefined) || undefined,
     alpn: details.alpn,
     pskIdentity: details.pskIdentity,
     pskIdentityHint: details.pskIdentityHint,

@@ -20,6 +20,7 @@ import { outerType, type Protection, UNPROTECTED } from './protection.js';
 import { GrowingRecords, SMALL_RECORD } from './sizing.js';
 
 const HEADER = 5;
+const WARNING = 1;
 /** Records in a row that carry nothing: empty ones, and the ChangeCipherSpec that TLS 1.3 ignores. */
 export const MAX_EMPTY_RECORDS = 32;
 /** The tag and content type that a skipped record has beside its early data. */
@@ -181,8 +182,9 @@ export class StreamRecords extends RecordLayer {
   }
 
   #dispatch(type: number, content: Buffer): Incoming | undefined {
-    // A fatal alert says more than our complaint would.
-    if (type !== CONTENT.handshake && type !== CONTENT.alert && this.#handshakeInput.length > 0) {
+    // A fatal alert says more than our complaint would. TLS 1.3 lets no warning come between (RFC 8446, section 5.1).
+    const mayInterrupt = type === CONTENT.alert && (this.version !== TLS13 || content[0] !== WARNING);
+    if (type !== CONTENT.handshake && !mayInterrupt && this.#handshakeInput.length > 0) {
       throw unexpectedRecord('the peer sent another kind of record in the middle of a handshake message');
     }
     if (type === CONTENT.change_cipher_spec) {

@@ -42,12 +42,15 @@ const FIELD = {
 
 type Field = keyof typeof FIELD;
 
+/** RFC 4279, section 5.1. The other texts have one character for each byte. */
+const encodingOf = (field: Field) => (field === 'pskIdentity' || field === 'pskIdentityHint' ? 'utf8' : 'latin1');
+
 export function encodeSession(session: Session): Buffer {
   // As in OpenSSL, a number that is zero is left out.
   const number = (field: Field, value = 0) => der.explicit(FIELD[field], value ? der.integer(value) : undefined);
   const bytes = (field: Field, value: Buffer | undefined) => der.explicit(FIELD[field], value && der.octets(value));
   const text = (field: Field, value: string | undefined) =>
-    bytes(field, value === undefined ? undefined : Buffer.from(value, 'latin1'));
+    bytes(field, value === undefined ? undefined : Buffer.from(value, encodingOf(field)));
   return der.sequence(
     der.integer(STRUCTURE_VERSION),
     der.integer(wireVersion(session.version, session.datagram)),
@@ -129,7 +132,7 @@ function readOptionalFields(
     const element = find(field);
     return element && sized(element, `field ${field}`, min, max);
   };
-  const text = (field: Field, max: number) => bytes(field, max)?.toString('latin1');
+  const text = (field: Field, max: number) => bytes(field, max)?.toString(encodingOf(field));
   const extras = readExtras(find('applicationData')?.octets());
   const seconds = number('time', 2 ** 38);
   const createdAt = seconds ? seconds * 1000 + extras.milliseconds : Date.now();
@@ -146,6 +149,7 @@ function readOptionalFields(
     verifyResult: number('verifyResult', MAX_UINT16) ?? 0,
     extendedMasterSecret: ((number('flags', MAX_UINT32) ?? 0) & EXTENDED_MASTER_SECRET) !== 0,
     servername: text('servername', 255),
+    nameless: extras.nameless,
     alpn: text('alpn', 255),
     pskIdentity: text('pskIdentity', MAX_UINT16),
     pskIdentityHint: text('pskIdentityHint', MAX_UINT16),

@@ -9,7 +9,9 @@ import { CLIENT_AUTH, TIME_BYTES } from './packed.js';
  * which OpenSSL keeps and never reads.
  */
 export interface Extras
-  extends Partial<Pick<Session, 'authenticatedAt' | 'clientAuth' | 'peerSchemeId' | 'ocspResponse' | 'sctList'>> {
+  extends Partial<
+    Pick<Session, 'authenticatedAt' | 'clientAuth' | 'nameless' | 'peerSchemeId' | 'ocspResponse' | 'sctList'>
+  > {
   /** The part of `createdAt` below a second. */
   readonly milliseconds: number;
   /** The peer's certificates after the first. */
@@ -25,6 +27,7 @@ export function writeExtras(session: Session): Buffer {
     .u16(Math.floor(session.createdAt) % 1000)
     .uint(TIME_BYTES, Math.floor(session.authenticatedAt))
     .u8(CLIENT_AUTH.indexOf(session.clientAuth))
+    .u8(session.nameless ? 1 : 0)
     .u16(session.peerSchemeId ?? 0)
     .list(3, session.peerCertificates.slice(1), (writer, certificate) => writer.vector(3, certificate))
     .vector(3, session.ocspResponse ?? EMPTY)
@@ -40,6 +43,7 @@ export function readExtras(data: Buffer | undefined): Extras {
     milliseconds: reader.u16() % 1000,
     authenticatedAt: reader.uint(TIME_BYTES),
     clientAuth: CLIENT_AUTH[reader.u8()],
+    nameless: reader.u8() !== 0 || undefined,
     peerSchemeId: reader.u16() || undefined,
     issuers: reader.list(3, (list) => list.vector(3)),
     ocspResponse: unlessEmpty(reader.vector(3)),

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { MESSAGE } from '../../src/wire/protocol.js';
+import { CONTENT, MESSAGE } from '../../src/wire/protocol.js';
 import {
   clientHello,
   drop,
@@ -47,6 +47,22 @@ describe('KeyUpdate', () => {
     expectRefusal(pair.run(), 'server', 'unexpected_message', 'UNEXPECTED_MESSAGE');
   });
 
+  it('may come any number of times from a peer that only listens', () => {
+    const pair = connectPair();
+    for (let round = 0; round < 40; round++) {
+      pair.client.connection.updateKey(false);
+      pair.run().server.connection.write(Buffer.from('x'));
+    }
+    expectTalk(pair.run());
+  });
+
+  it('may not be cut in two by a warning', () => {
+    const pair = connectPair();
+    pair.client.records.writeRecord(CONTENT.handshake, hex('18 000001'));
+    pair.client.connection.close();
+    expectRefusal(pair.run(), 'server', 'unexpected_message', 'UNEXPECTED_RECORD');
+  });
+
   it('is refused with an unknown request', () => {
     expectRefusal(inject(connectPair(), 'client', 'KeyUpdate', '02'), 'server', 'illegal_parameter', 'BAD_KEY_UPDATE');
   });
@@ -77,6 +93,28 @@ it('refuses more than 256 tickets in a row', () => {
   for (let round = 0; round < 256; round++) send();
   expect(pair.client.sessions).toHaveLength(256);
   expectRefusal(send(), 'client', 'unexpected_message', 'UNEXPECTED_MESSAGE');
+});
+
+it.each([
+  ['client', 'ClientHello', '', TLS12_ONLY],
+  ['server', 'HelloRequest', '', TLS12_ONLY],
+  ['server', 'CertificateRequest', '0101 0008 000d 0004 0002 0403', { postHandshakeAuth: true }],
+])('answers a %s that never reads its %s only 32 times between writes', (from, name, body, settings) => {
+  const side = from === 'client' ? 'server' : 'client';
+  const pair = connectPair({ client: { settings } });
+  const ask = (times) => {
+    for (let round = 0; round < times; round++) {
+      pair[from].records.writeMessage(MESSAGE[name], hex(body));
+      pair[from].connection.write(Buffer.from('x'));
+      for (const bytes of pair[from].output.splice(0)) pair[side].connection.receive(bytes);
+    }
+  };
+  ask(32);
+  pair[side].connection.write(Buffer.from('x'));
+  ask(32);
+  expect(pair[side].error).toBeUndefined();
+  ask(1);
+  expectRefusal(pair, side, 'unexpected_message', 'UNEXPECTED_MESSAGE');
 });
 
 describe('authentication after the handshake', () => {
@@ -142,6 +180,16 @@ describe('renegotiation', () => {
       expect([pair.client.established, pair.server.established]).toEqual([2, 2]);
       expect(pair.client.details.ownFinished).not.toEqual(ownFinished);
     });
+
+    it('holds nothing up once the client has closed instead of answering', () => {
+      const { client, server, run } = connect(transport, transport);
+      client.connection.close();
+      server.connection.renegotiate();
+      run();
+      expect(server.connection.state).toBe('established');
+      server.connection.close();
+      expect([run().client.connection.state, server.connection.state]).toEqual(['closed', 'closed']);
+    });
   });
 
   it('can demand a certificate', () => {
@@ -201,6 +249,39 @@ describe('renegotiation', () => {
     pair.server.connection.renegotiate(serverSettings({ credentials: [credential(pki.rsa)] }));
     expectRefusal(pair.run(), 'client', 'illegal_parameter', 'PEER_CERT_CHANGED');
     expect(pair.client.details.peerChain[0].der).toEqual(pki.ec.der);
+  });
+
+  it("may not change the client's certificate by way of a handshake without one", () => {
+    let leaf = pki.client;
+    const asking = { ...willing, clientAuth: 'optional', rejectUnauthorized: false };
+    const pair = connect({ hooks: { selectCredentials: () => [credential(leaf)] } }, { settings: asking });
+    pair.server.connection.renegotiate(serverSettings(willing));
+    expect(pair.run().server.details.peerChain).toEqual([]);
+    leaf = pki.rsa;
+    pair.server.connection.renegotiate(serverSettings(asking));
+    expectRefusal(pair.run(), 'server', 'illegal_parameter', 'PEER_CERT_CHANGED');
+  });
+
+  it.each(['client', 'server'])('is refused by a %s under another pre-shared key', (side) => {
+    const settings = { ...willing, suites: suites('PSK-AES128-GCM-SHA256') };
+    const psk = { identity: 'guest', key: Buffer.alloc(32, 1) };
+    const end = { settings, hooks: { offerPsk: () => psk, findPsk: () => psk } };
+    const pair = connect(end, end);
+    pair.client.connection.renegotiate();
+    expect(pair.run().server.established).toBe(2);
+    psk.identity = 'admin';
+    if (side === 'server') pair.client.details.pskIdentity = undefined; // so that the client has no objection
+    pair.client.connection.renegotiate();
+    expectRefusal(pair.run(), side, 'illegal_parameter', 'PSK_IDENTITY_CHANGED');
+  });
+
+  it('lifts a record size limit that it does not repeat', () => {
+    const limited = { settings: { ...willing, recordSizeLimit: 100 } };
+    const pair = connect(limited, limited);
+    pair.client.connection.renegotiate(clientSettings(willing));
+    pair.run().client.records.sendLimit = 16384;
+    pair.client.connection.write(Buffer.alloc(1000));
+    expectTalk(pair.run());
   });
 
   it('needs RFC 5746, and still sends the binding where it is allowed without', () => {

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { Connection } from '../../src/connection/connection.js';
+import { TlsError } from '../../src/wire/error.js';
 import { expectRefusal, expectTalk, hex, TLS12_ONLY } from '../support/lies.js';
 import { clientSettings, connectPair, makeEnd, serverSettings } from '../support/pair.js';
 
@@ -113,6 +114,20 @@ describe('a hook', () => {
     expect(server.error).toMatchObject({ category: 'internal', cause });
     expect(client.error.alert).toBe('internal_error');
   });
+
+  it.each([
+    ['alert', { alert: 'unknown_ca' }],
+    ['closed', {}],
+  ])(
+    "that fails with another connection's error of the category %s does not blame this peer",
+    async (category, details) => {
+      const cause = new TlsError(category, 'ELSEWHERE', 'the key service went away', details);
+      const hooks = { clientHello: () => Promise.reject(cause) };
+      const { client, server } = await connectPair({ server: { hooks } }).settle();
+      expect(server.error).toMatchObject({ category: 'internal', cause });
+      expect(client.error.alert).toBe('internal_error');
+    },
+  );
 });
 
 describe('calling back into a connection', () => {

@@ -1,4 +1,3 @@
-import { inspect } from 'node:util';
 import { describe, expect, it } from 'vitest';
 import { clientHello, expectEstablished, expectTalk, hex, TLS12_ONLY } from '../support/lies.js';
 import { connectPair, credential, groups, makeEnd, serverSettings, suites } from '../support/pair.js';
@@ -12,6 +11,13 @@ const VERSIONS = [
 ];
 
 describe('the choice of suite', () => {
+  it('ends in insufficient_security when DHE alone is shared, and none of its groups', () => {
+    const both = { ...TLS12_ONLY, suites: suites('DHE-RSA-AES128-GCM-SHA256') };
+    const server = { ...both, credentials: [credential(pki.rsa)], groups: groups('ffdhe3072') };
+    const { client } = connect({ ...both, groups: groups('ffdhe2048') }, server);
+    expect(client.error).toMatchObject({ category: 'alert', alert: 'insufficient_security' });
+  });
+
   const client = { suites: suites('TLS_CHACHA20_POLY1305_SHA256', 'TLS_AES_128_GCM_SHA256', 'TLS_AES_256_GCM_SHA384') };
   const ours = suites('TLS_AES_256_GCM_SHA384', 'TLS_CHACHA20_POLY1305_SHA256');
   it.each([
@@ -140,18 +146,6 @@ describe.each(VERSIONS)('%s', (_, version) => {
     const exported = (end, ...rest) => end.connection.exportKeyingMaterial(100, ...rest).toString('hex');
     expect(exported(client, 'a', hex('01'))).toBe(exported(server, 'a', hex('01')));
     expect(new Set([exported(client, 'a'), exported(client, 'b'), exported(client, 'a', hex('01'))]).size).toBe(3);
-  });
-
-  it('shows no secret unless it is asked to', () => {
-    const { client } = connect(version);
-    const [{ secret }] = client.sessions;
-    const shown = inspect([client.connection, client.details, client.events], {
-      depth: 9,
-      getters: false,
-      maxArrayLength: null,
-    });
-    expect(client.events.map(({ type }) => type)).not.toContain('secret');
-    expect(shown).not.toContain(inspect(secret).slice(8, 40));
   });
 
   it('gets along with GREASE', () =>

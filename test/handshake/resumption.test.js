@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { deriveSettings } from '../../src/config/create-settings.js';
+import { decodeSession, encodeSession } from '../../src/session/codec.js';
 import { clientHello, expectRefusal, expectTalk, flipLast, hex, serverHello, TLS12_ONLY } from '../support/lies.js';
 import { connectPair, credential, groups, serverSettings, suites } from '../support/pair.js';
 import { pki } from '../support/pki.js';
@@ -56,6 +57,47 @@ describe.each([
     );
   });
 
+  it('is not offered under a name when it was made under none', () => {
+    const settings = serverSettings(server);
+    const meet = (options) => connectPair({ client: { settings: client, ...options }, server: { settings } });
+    const session = decodeSession(encodeSession(meet({ servername: undefined }).client.sessions[0]));
+    const hello = meet({ session }).client.events.find(({ name }) => name === 'ClientHello');
+    expect(hello.bytes.includes(session.ticket ?? session.id)).toBe(false);
+    expectResumed(meet({ session, servername: undefined }), true);
+  });
+
+  it.each([
+    ['a secret of the wrong length', { secret: Buffer.alloc(0) }],
+    ['a ticket too long for a hello', { ticket: Buffer.alloc(0xffff) }],
+  ])('is passed over with %s', (_name, change) => {
+    const { session, again } = first(client, server);
+    expectResumed(again({ client: { session: { ...session, ...change } } }), false);
+  });
+
+  it('is not offered with a problem that is fatal where others are tolerated', () => {
+    const fatal = { number: 1, code: 'FATAL', message: 'fatal', detail: 'for the test', alert: 'bad_certificate' };
+    const hooks = { verify: (path) => ({ path, problems: [fatal], steps: [], fatal }) };
+    const pair = first({ ...client, rejectUnauthorized: false }, server).again({ client: { hooks } });
+    expectRefusal(pair, 'client', 'bad_certificate', '!FATAL');
+  });
+
+  it('ends with the pre-shared key that it was made with', () => {
+    const keys = new Map([['device', { identity: 'device', key: Buffer.alloc(32, 1) }]]);
+    const [psk] = keys.values();
+    const both = { suites: suites('TLS_AES_128_GCM_SHA256', 'PSK-AES128-GCM-SHA256') };
+    const ends = {
+      client: { settings: { ...client, ...both }, hooks: { offerPsk: () => psk } },
+      server: {
+        settings: serverSettings({ ...server, ...both, credentials: [] }),
+        hooks: { findPsk: (identity) => keys.get(identity) },
+      },
+    };
+    [ends.client.session] = connectPair(ends).client.sessions;
+    expectResumed(connectPair(ends), true);
+    keys.clear();
+    expect(connectPair(ends).server).toMatchObject({ established: 0, error: { category: 'protocol' } });
+  });
+
   it('is not offered once its certificate would be refused', () => {
     const pair = first(client, server).again({ client: { settings: { verify: { hosts: ['other.test'] } } } });
     expect(pair.client.error.category).toBe('certificate');
@@ -107,6 +149,26 @@ describe('TLS 1.2 resumption', () => {
   ])('is refused by a %s whose peer drops the extended master secret', (side, liar, hello) => {
     const pair = first(TLS12_ONLY).again({ [liar]: { lie: hello({ set: { extended_master_secret: null } }) } });
     expectRefusal(pair, side, 'handshake_failure', 'INCONSISTENT_EXTMS');
+  });
+
+  it('keeps to the max_fragment_length of the session, though the server does not repeat it', () => {
+    const { again } = first({ ...TLS12_ONLY, maxFragmentLength: 512 });
+    const pair = again({ server: { lie: serverHello({ set: { max_fragment_length: null } }) } });
+    pair.client.connection.write(Buffer.alloc(2000, 'x'));
+    expectResumed(pair.run(), true);
+  });
+
+  it('without the extended master secret cannot be renegotiated, by either end', () => {
+    const both = { ...TLS12_ONLY, extendedMasterSecret: 'off', peerRenegotiation: { limit: 3, windowSeconds: 60 } };
+    const { pair, again } = first(both, both);
+    pair.client.connection.renegotiate();
+    expect(pair.run().client.established).toBe(2);
+    for (const side of ['client', 'server']) {
+      expect(() => again()[side].connection.renegotiate()).toThrow(/RFC 7627/);
+      const careless = again({ [side]: { settings: { legacyRenegotiation: true } } });
+      careless[side].connection.renegotiate();
+      expect(careless.run()[side].error).toMatchObject({ category: 'alert', alert: 'no_renegotiation' });
+    }
   });
 
   it('ends with a fatal alert on the session', () => {

@@ -11,7 +11,7 @@ const store = new RedisStore({ client, secret });
 const onStoreError = (error) => console.log(error.code);
 const server = createServer({ ...options, store, onStoreError, maxEarlyData: 1000 }, (socket) => {
   socket.on('error', () => socket.destroy()).resume();
-  socket.end(JSON.stringify({ resumed: socket.isSessionReused(), early: socket.earlyDataLength > 0 }));
+  socket.end(JSON.stringify({ resumed: socket.isSessionReused(), early: socket.earlyData === 'accepted' }));
 });
 server.on('earlyData', (bytes) => console.log(`early: ${bytes}`)).on('secureConnection', () => console.log('secure'));
 server.listen(0, '127.0.0.1', () => console.log(`port ${server.address().port}`));

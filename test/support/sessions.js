@@ -33,7 +33,7 @@ export const EVERY_FIELD = {
   extendedMasterSecret: true,
   servername: 'example.test',
   alpn: 'h2\xff',
-  pskIdentity: 'device-1',
+  pskIdentity: 'device-\u03b1',
   pskIdentityHint: '',
   ticket: Buffer.from('ticket'),
   ticketLifetimeHint: 300,

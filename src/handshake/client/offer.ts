@@ -5,13 +5,15 @@ import { EMPTY } from '../../wire/bytes.js';
 import { usageError } from '../../wire/error.js';
 import { Extensions } from '../../wire/extensions.js';
 import type { Group } from '../../wire/groups.js';
+import { HASH_LENGTHS } from '../../wire/schemes.js';
 import type { CipherSuite } from '../../wire/suites.js';
 import { TLS12, TLS13, type Version } from '../../wire/versions.js';
 import type { Handshake } from '../handshake.js';
+import { MASTER_LENGTH } from '../keys/keys12.js';
 import { Hkdf } from '../keys/schedule.js';
 import { greaseValue, suitsVersion, usableVersions } from '../negotiation.js';
 import { fragmentCode } from '../record-limits.js';
-import { type Resumable, sameName, vetSession } from '../resumption.js';
+import { MAX_TICKET_LENGTH, type Resumable, sameName, vetSession } from '../resumption.js';
 import { type Steps, waitFor } from '../steps.js';
 
 export interface ClientOptions {
@@ -81,8 +83,10 @@ function* chooseSession(
 ): Steps<Resumable | undefined> {
   const { settings } = hs;
   if (!session || !versions.includes(session.version)) return undefined;
-  // OpenSSL stores the name only if the server acknowledged it.
-  if (session.servername !== undefined && !sameName(session.servername, servername)) return undefined;
+  const nameIsKnown = session.servername !== undefined || session.nameless;
+  if (nameIsKnown && !sameName(session.servername, servername || undefined)) return undefined;
+  const secretLength = session.version === TLS13 ? HASH_LENGTHS[session.suite.hash] : MASTER_LENGTH;
+  if (session.secret.length !== secretLength || (session.ticket?.length ?? 0) > MAX_TICKET_LENGTH) return undefined;
   if (session.version === TLS13) {
     const hashOffered = suites.some((suite) => suite.minVersion === TLS13 && suite.hash === session.suite.hash);
     return session.ticket?.length && hashOffered ? yield* vetSession(hs, session) : undefined;

@@ -23,7 +23,8 @@ import { checkPointFormats } from '../extension-values.js';
 import { type Handshake, illegal } from '../handshake.js';
 import type { CertificateRequest } from '../hooks.js';
 import { KeyChange, type Keys12, masterSecret } from '../keys/keys12.js';
-import { acceptChain, checkSamePeer, verifyPeer } from '../peer-chain.js';
+import { acceptChain, checkSamePeer, checkSamePsk, verifyPeer } from '../peer-chain.js';
+import { agreeOnFragmentCode } from '../record-limits.js';
 import { checkRenegotiationInfo } from '../renegotiation-info.js';
 import { MAX_SESSION_AGE, makeSession, type Resumable, resume } from '../resumption.js';
 import { type Signer, sendCertificateVerify } from '../signatures.js';
@@ -82,11 +83,14 @@ function takeHelloAnswers(hs: Handshake, offer: Offer, answers: Extensions): voi
 function resumedSession(hs: Handshake, { sessionId, resumable }: Offer, hello: ServerHello): Resumable | undefined {
   if (sessionId.length === 0 || !hello.sessionId.equals(sessionId)) return undefined;
   if (!resumable) throw illegal('INVALID_SESSION_ID', 'the server resumed a session that we did not offer');
-  const { version, suite, extendedMasterSecret } = resumable.session;
+  const { version, suite, extendedMasterSecret, maxFragmentCode } = resumable.session;
   if (version !== hs.version || suite.id !== hs.suite.id) {
     throw illegal('OLD_SESSION_CIPHER_NOT_RETURNED', 'the server resumed our session with another version or suite');
   }
   checkExtendedMasterSecret(hs, extendedMasterSecret);
+  // It holds for the whole session, and a server that resumes need not repeat it (RFC 6066, sections 1.1 and 4).
+  if (maxFragmentCode !== undefined && !hello.extensions.has('record_size_limit'))
+    agreeOnFragmentCode(hs, maxFragmentCode);
   resume(hs, resumable);
   return resumable;
 }
@@ -134,6 +138,7 @@ function* exchangeKeys(hs: Handshake, offer: Offer, stapled: boolean): Steps<Buf
 
   const signer = request && (yield* sendCertificate(hs, request));
   const master = masterSecret(hs, yield* sendClientKeyExchange(hs, offer, leaf, share));
+  checkSamePsk(hs);
   if (signer) yield* sendCertificateVerify(hs, signer, master);
   return master;
 }

@@ -15,7 +15,7 @@ import type { Steps } from '../steps.js';
 import type { Side } from './keys13.js';
 import { handshakeHash, prf } from './prf.js';
 
-const MASTER_LENGTH = 48;
+export const MASTER_LENGTH = 48;
 const MAX_EXPORT = 0xffff;
 /** An exporter under one of these could give away the connection's own keys (RFC 5705, section 6). */
 const RESERVED_LABEL = /^(client finished|server finished|(extended )?master secret|key expansion)/;
@@ -26,8 +26,9 @@ export function masterSecret(hs: Handshake, premaster: Buffer): Buffer {
   const master = hs.details.extendedMasterSecret
     ? prf(hs, premaster, 'extended master secret', handshakeHash(hs, hs.transcript.bytes), MASTER_LENGTH)
     : prf(hs, premaster, 'master secret', Buffer.concat([hs.clientRandom, hs.serverRandom]), MASTER_LENGTH);
-  premaster.fill(0);
-  return detach(master);
+  const own = detach(master);
+  for (const pooled of [premaster, master]) pooled.fill(0);
+  return own;
 }
 
 /** The pair of keyed digests that SSL 3.0 has in its Finished and its CertificateVerify (RFC 6101, section 5.6). */

@@ -27,6 +27,8 @@ export interface Choice12 {
 }
 
 const FIELD_GROUPS = GROUPS.filter(({ kind }) => kind === 'ffdhe');
+/** Known to us or not. */
+const isFieldGroup = (id: number): boolean => id >> 8 === 1;
 
 /** A client that names no curves leaves the choice to us (RFC 8422, section 4), and P-256 is what such clients have. */
 function chooseCurve({ settings }: Handshake, { groups }: ClientHello): Group | undefined {
@@ -43,7 +45,7 @@ function chooseField({ settings }: Handshake, { groups = [] }: ClientHello): DhP
   const strong = FIELD_GROUPS.filter(({ bits }) => bits >= minDhBits);
   const named = strong.filter((group) => settings.groups.includes(group));
   const ours = named.length > 0 ? named : strong;
-  const [group] = groups.some((id) => id >> 8 === 1) ? shared(ours, groups, serverPreference) : ours;
+  const [group] = groups.some(isFieldGroup) ? shared(ours, groups, serverPreference) : ours;
   return group && ffdheParameters(group.name);
 }
 
@@ -56,10 +58,15 @@ function isAllowed({ settings, end }: Handshake, suite: CipherSuite): boolean {
 function failure(hs: Handshake, hello: ClientHello, suites: readonly CipherSuite[], exchangeable: boolean): TlsError {
   if (suites.length === 0) return noSharedSuite(hs, hello);
   if (!exchangeable) {
+    const groups = hello.groups ?? [];
+    const why = `we share no group for its key exchanges (it offered ${listed(groups, groupName)})`;
+    const wantedField = groups.some(isFieldGroup) && suites.some(({ exchange }) => exchange === 'dhe');
+    // RFC 7919, section 4, names the alert.
     return noSharedSuite(
       hs,
       hello,
-      `we share no group for its key exchanges (it offered ${listed(hello.groups ?? [], groupName)})`,
+      why,
+      wantedField && hs.settings.dhParameters === 'auto' ? 'insufficient_security' : undefined,
     );
   }
   const keys = hs.settings.credentials.map(({ chain: [{ publicKey }] }) => publicKey);

@@ -6,9 +6,9 @@ import { Writer } from '../../wire/writer.js';
 import { checkExtendedMasterSecret } from '../extended-master-secret.js';
 import type { Handshake } from '../handshake.js';
 import { readFragmentCode } from '../record-limits.js';
-import { resume } from '../resumption.js';
+import { MAX_TICKET_LENGTH, resume } from '../resumption.js';
 import { type Steps, waitFor } from '../steps.js';
-import { MAX_TICKET_LENGTH, vetOwnSession } from './sessions.js';
+import { vetOwnSession } from './sessions.js';
 
 export interface Resumed {
   readonly session: Session;

@@ -6,8 +6,6 @@ import { type Resumable, sameName, vetSession } from '../resumption.js';
 import type { Steps } from '../steps.js';
 
 export const SESSION_ID_LENGTH = 32;
-/** A longer one would leave no room for the rest of the hello that returns it. */
-export const MAX_TICKET_LENGTH = 60_000;
 
 export function newSessionId({ crypto, settings }: Handshake): Buffer {
   const id = detach(crypto.random(SESSION_ID_LENGTH));

@@ -1,3 +1,4 @@
+import type { AlertName } from '../../wire/alerts.js';
 import { hex16 } from '../../wire/bytes.js';
 import type { ClientHello } from '../../wire/client-hello.js';
 import { protocolError, type TlsError } from '../../wire/error.js';
@@ -19,9 +20,14 @@ export function sharedSuites(hs: Handshake, { cipherSuites }: ClientHello): Ciph
 }
 
 /** `why` says what rules out the suites that are shared, if there are any. */
-export function noSharedSuite(hs: Handshake, { cipherSuites }: ClientHello, why?: string): TlsError {
+export function noSharedSuite(
+  hs: Handshake,
+  { cipherSuites }: ClientHello,
+  why?: string,
+  alert: AlertName = 'handshake_failure',
+): TlsError {
   const real = cipherSuites.filter((id) => id !== RENEGOTIATION_SCSV && id !== FALLBACK_SCSV);
   const offered = listed(real, (id) => suiteById(id)?.name ?? hex16(id));
   const text = `no cipher suite of the client's can be used in ${hs.records.protocol}: ${why ?? `it offered ${offered}`}`;
-  return protocolError('handshake_failure', 'NO_SHARED_CIPHER', text);
+  return protocolError(alert, 'NO_SHARED_CIPHER', text);
 }

@@ -7,9 +7,9 @@ import { Writer } from '../../wire/writer.js';
 import type { Handshake } from '../handshake.js';
 import type { Keys13 } from '../keys/keys13.js';
 import { greaseValue } from '../negotiation.js';
-import { expiryOf } from '../resumption.js';
+import { expiryOf, MAX_TICKET_LENGTH } from '../resumption.js';
 import { type Steps, waitFor } from '../steps.js';
-import { keepsSessions, MAX_TICKET_LENGTH, newSessionId } from './sessions.js';
+import { keepsSessions, newSessionId } from './sessions.js';
 
 /** The ticket that holds a session or, without stateless tickets, the ID under which it is kept. */
 function* ticketFor({ settings }: Handshake, session: Session): Steps<Buffer | undefined> {

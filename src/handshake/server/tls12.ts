@@ -22,7 +22,7 @@ import { checkPointFormats, UNCOMPRESSED_POINTS, writeProtocols } from '../exten
 import { type Handshake, illegal } from '../handshake.js';
 import { KeyChange, type Keys12, masterSecret } from '../keys/keys12.js';
 import { downgradeMark } from '../negotiation.js';
-import { acceptChain, verifyPeer } from '../peer-chain.js';
+import { acceptChain, checkSamePsk, verifyPeer } from '../peer-chain.js';
 import { checkRenegotiationInfo, encodeRenegotiationInfo } from '../renegotiation-info.js';
 import { makeSession } from '../resumption.js';
 import { allowedSchemes, readCertificateVerify } from '../signatures.js';
@@ -132,6 +132,7 @@ function* exchangeKeys(
 
   const leaf = requested ? yield* readClientCertificate(hs) : undefined;
   const master = masterSecret(hs, yield* readClientKeyExchange(hs, choice, offer, hello.legacyVersion));
+  checkSamePsk(hs);
   if (leaf) yield* readCertificateVerify(hs, leaf, master);
   return master;
 }

@@ -36,7 +36,10 @@ export interface PreSharedKey {
   readonly psk: ArrayBufferView;
   /** A TLS 1.3 suite, whose hash goes with the key; SHA-256 without it. */
   readonly cipher?: string;
-  /** How much early data the key allows. It needs `cipher`. */
+  /**
+   * How much early data the key allows. It needs `cipher`. Unlike a ticket such a key has no age, so a server refuses a
+   * replay only for `sessionTimeout` after the original, and only while its store lasts.
+   */
   readonly maxEarlyData?: number;
 }
 

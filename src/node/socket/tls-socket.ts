@@ -204,13 +204,13 @@ export class TLSSocket extends EngineSocket {
   nextHandshake(): Promise<void> {
     return new Promise((resolve, reject) => {
       const settle = (error?: unknown): void => {
-        this.off('secure', settle).off('error', settle).off('close', closed);
+        this.off('secure', settle).off('error', settle).off('end', closed).off('close', closed);
         if (error) reject(error);
         else resolve();
       };
       const closed = () => settle(this.errored ?? new TlsError('closed', 'ERR_SOCKET_CLOSED', 'the socket is closed'));
       if (this.closed && !this.errored) closed();
-      else this.on('secure', settle).on('error', settle).on('close', closed);
+      else this.on('secure', settle).on('error', settle).on('end', closed).on('close', closed);
       if (this.errored) process.nextTick(closed);
     });
   }

@@ -27,7 +27,11 @@ describe('updateKey', () => {
     const { client, peer } = await linkOf(nodeTls).open();
     const updates = keyUpdates(peer);
     await peer.updateKey({ requestPeer: true });
-    expect([await carry(peer, client), await carry(client, peer), updates]).toEqual(['ping', 'ping', ['sent', 'received']]);
+    expect([await carry(peer, client), await carry(client, peer), updates]).toEqual([
+      'ping',
+      'ping',
+      ['sent', 'received'],
+    ]);
   });
 
   it('rejects in TLS 1.2, after the close, and when the handshake fails', async () => {
@@ -35,7 +39,9 @@ describe('updateKey', () => {
     await expect(client.updateKey()).rejects.toMatchObject({ code: 'ERR_SSL_WRONG_SSL_VERSION' });
     await once(client.destroy(), 'close');
     await expect(client.updateKey()).rejects.toMatchObject({ code: 'ERR_SOCKET_CLOSED' });
-    await expect(dial(await serve(identity(pki.expired))).updateKey()).rejects.toMatchObject({ code: 'CERT_HAS_EXPIRED' });
+    await expect(dial(await serve(identity(pki.expired))).updateKey()).rejects.toMatchObject({
+      code: 'CERT_HAS_EXPIRED',
+    });
   });
 });
 
@@ -59,6 +65,12 @@ describe('requestCertificate', () => {
     const { peer } = await open({ ca }, { postHandshakeAuth: true });
     expect(await peer.requestCertificate({ rejectUnauthorized: false })).toEqual({});
     expect(peer).toMatchObject({ authorized: false, authorizationError: 'UNABLE_TO_GET_ISSUER_CERT' });
+  });
+
+  it('rejects when a TLS 1.2 client ends its half instead of answering', async () => {
+    const { client, peer } = await open({ ca, maxVersion: 'TLSv1.2', allowHalfOpen: true });
+    client.end();
+    await expect(peer.requestCertificate()).rejects.toMatchObject({ code: 'ERR_SOCKET_CLOSED' });
   });
 
   it('rejects for a client that did not offer it, and on a client', async () => {
@@ -110,7 +122,11 @@ describe('early data', () => {
     await meet(server, options);
     const declined = await meet(...(await prepared({ acceptEarlyData: async () => 'yes' })));
     for (const { client, peer } of [await meet(server, options), declined]) {
-      expect([client.earlyData, client.isSessionReused(), await carry(client, peer)]).toEqual(['rejected', true, 'ping']);
+      expect([client.earlyData, client.isSessionReused(), await carry(client, peer)]).toEqual([
+        'rejected',
+        true,
+        'ping',
+      ]);
     }
   });
 
