@@ -6,7 +6,6 @@ import { DatagramRecords } from '../record/datagram.js';
 import { TlsError, usageError } from '../wire/error.js';
 import type { Listener } from '../wire/events.js';
 import { MAX_PLAINTEXT } from '../wire/protocol.js';
-import { sendHeartbeat } from './heartbeat.js';
 import type { Protocol } from './protocol.js';
 import { Pump, type Task } from './pump.js';
 import type { ConnectionOptions, Sink } from './types.js';
@@ -223,8 +222,8 @@ export class Connection {
     this.#later(() => this.#protocol.records.writeRaw(Buffer.from(bytes)));
   }
 
-  /** DTLS. The response comes as a `message` event. */
-  heartbeat(): void {
+  /** DTLS. It is sent again until the peer answers. `onAnswer` must not throw. */
+  heartbeat(onAnswer?: () => void): void {
     this.#openKeys('send a heartbeat');
     if (!this.details.peerTakesHeartbeats) {
       throw usageError(
@@ -232,23 +231,25 @@ export class Connection {
         `the ${this.#protocol.peer} has not agreed to take heartbeats`,
       );
     }
-    this.#later(() => {
-      this.#pump.heartbeatPayload = sendHeartbeat(this.#protocol);
-    });
+    this.#later(() => this.#pump.heartbeats?.request(onAnswer));
+  }
+
+  /** What waits for the peer's answer: a flight, or else a heartbeat. */
+  get #unanswered(): Pick<DatagramRecords, 'deadline' | 'retransmit'> | undefined {
+    const { records } = this.#protocol;
+    return this.#pump.heartbeats ?? (records instanceof DatagramRecords ? records : undefined);
   }
 
   /** DTLS: when to call `timeout`, on the clock of `now`. It may change with every other call. */
   get deadline(): number | undefined {
-    const { records } = this.#protocol;
-    return records instanceof DatagramRecords ? records.deadline : undefined;
+    return this.#unanswered?.deadline;
   }
 
-  /** DTLS: sends the last flight again if its deadline has come. */
-  timeout(): void {
-    const { records, now } = this.#protocol;
-    if (!(records instanceof DatagramRecords) || records.deadline === undefined) return;
-    if (now() + TIMER_SLACK < records.deadline) return;
-    this.#pump.guard(() => records.retransmit());
+  /** DTLS: sends again what is due. A timer that is steadier than the clock says what time it was set for. */
+  timeout(time: number = this.#protocol.now()): void {
+    const unanswered = this.#unanswered;
+    if (unanswered?.deadline === undefined || time + TIMER_SLACK < unanswered.deadline) return;
+    this.#pump.guard(() => unanswered.retransmit());
     this.#pump.run();
   }
 

@@ -1,5 +1,7 @@
 /** RFC 6520, over datagrams only. */
 import type { Endpoint } from '../handshake/endpoint.js';
+import type { DatagramRecords } from '../record/datagram.js';
+import { RetransmissionTimer } from '../record/datagram-timer.js';
 import type { Direction } from '../wire/events.js';
 import { CONTENT } from '../wire/protocol.js';
 import { Writer } from '../wire/writer.js';
@@ -7,45 +9,75 @@ import { Writer } from '../wire/writer.js';
 const REQUEST = 1;
 const RESPONSE = 2;
 const HEADER = 3;
+const PAYLOAD = 16;
 const PADDING = 16;
 
-function note(end: Endpoint, direction: Direction, bytes: Buffer): void {
-  const name = bytes[0] === REQUEST ? 'HeartbeatRequest' : 'HeartbeatResponse';
-  const { protocol } = end.records;
-  end.listener?.({
-    type: 'message',
-    direction,
-    contentType: CONTENT.heartbeat,
-    name,
-    protocol,
-    bytes: Buffer.from(bytes),
-  });
-}
+/** Answers the peer's requests, and keeps one of ours in flight until it is answered (section 3). */
+export class Heartbeats {
+  readonly #end: Endpoint;
+  readonly #records: DatagramRecords;
+  readonly #timer: RetransmissionTimer;
+  #inFlight: { readonly payload: Buffer; readonly waiting: (() => void)[] } | undefined;
 
-function send(end: Endpoint, type: number, payload: Buffer): void {
-  const bytes = new Writer().u8(type).vector(2, payload).bytes(end.settings.crypto.random(PADDING)).finish();
-  end.records.writeRecord(CONTENT.heartbeat, bytes);
-  note(end, 'sent', bytes);
-}
+  constructor(end: Endpoint, records: DatagramRecords) {
+    this.#end = end;
+    this.#records = records;
+    this.#timer = new RetransmissionTimer(records.timer.firstWait);
+  }
 
-/** Returns the payload, which the response must repeat. */
-export function sendHeartbeat(end: Endpoint): Buffer {
-  const payload = Buffer.from(end.settings.crypto.random(16));
-  send(end, REQUEST, payload);
-  return payload;
-}
+  /** When `retransmit` is due. */
+  get deadline(): number | undefined {
+    return this.#timer.deadline;
+  }
 
-/**
- * Answers a request, and reports the response that repeats `awaited`. A message that claims more payload than it
- * has is dropped (section 4), as is one whose answer would not fit `room`.
- */
-export function takeHeartbeat(end: Endpoint, bytes: Buffer, room: number, awaited: Buffer | undefined): void {
-  if (bytes.length < HEADER + PADDING) return;
-  const payloadEnd = HEADER + bytes.readUInt16BE(1);
-  if (payloadEnd + PADDING > bytes.length) return;
-  const payload = bytes.subarray(HEADER, payloadEnd);
-  if (bytes[0] === RESPONSE && awaited?.equals(payload)) note(end, 'received', bytes);
-  if (bytes[0] !== REQUEST || payloadEnd + PADDING > room) return;
-  note(end, 'received', bytes);
-  send(end, RESPONSE, payload);
+  /** While a request is in flight no other is sent, and its answer serves all who asked. */
+  request(onAnswer: (() => void) | undefined): void {
+    if (!this.#inFlight) {
+      this.#inFlight = { payload: Buffer.from(this.#end.settings.crypto.random(PAYLOAD)), waiting: [] };
+      this.#timer.start(this.#end.now());
+      this.#send(REQUEST, this.#inFlight.payload);
+    }
+    if (onAnswer) this.#inFlight.waiting.push(onAnswer);
+  }
+
+  retransmit(): void {
+    if (!this.#inFlight) return;
+    this.#timer.backOff(this.#end.now(), 'a heartbeat', 'ERR_DTLS_HEARTBEAT_TIMEOUT');
+    this.#send(REQUEST, this.#inFlight.payload);
+  }
+
+  /** A message that claims more payload than it has is dropped (section 4), as is one whose answer would not fit. */
+  take(bytes: Buffer): void {
+    if (bytes.length < HEADER + PADDING) return;
+    const payloadEnd = HEADER + bytes.readUInt16BE(1);
+    if (payloadEnd + PADDING > bytes.length) return;
+    const payload = bytes.subarray(HEADER, payloadEnd);
+    if (bytes[0] === REQUEST && payloadEnd + PADDING <= this.#records.maxMessageSize) {
+      this.#note('received', bytes);
+      this.#send(RESPONSE, payload);
+    } else if (bytes[0] === RESPONSE && this.#inFlight?.payload.equals(payload)) {
+      const { waiting } = this.#inFlight;
+      this.#inFlight = undefined;
+      this.#timer.stop();
+      this.#note('received', bytes);
+      for (const onAnswer of waiting) onAnswer();
+    }
+  }
+
+  #send(type: number, payload: Buffer): void {
+    const bytes = new Writer().u8(type).vector(2, payload).bytes(this.#end.settings.crypto.random(PADDING)).finish();
+    this.#records.writeRecord(CONTENT.heartbeat, bytes);
+    this.#note('sent', bytes);
+  }
+
+  #note(direction: Direction, bytes: Buffer): void {
+    this.#end.listener?.({
+      type: 'message',
+      direction,
+      contentType: CONTENT.heartbeat,
+      name: bytes[0] === REQUEST ? 'HeartbeatRequest' : 'HeartbeatResponse',
+      protocol: this.#records.protocol,
+      bytes: Buffer.from(bytes),
+    });
+  }
 }

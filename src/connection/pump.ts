@@ -2,14 +2,14 @@ import type { ClientOptions } from '../handshake/client/offer.js';
 import { unexpectedMessage } from '../handshake/handshake.js';
 import type { Steps } from '../handshake/steps.js';
 import { DatagramRecords } from '../record/datagram.js';
-import { type Incoming, type Message, unexpectedRecord } from '../record/layer.js';
+import { type Content, type Incoming, type Message, unexpectedRecord } from '../record/layer.js';
 import { ALERTS } from '../wire/alerts.js';
 import { protocolError, TlsError } from '../wire/error.js';
 import { MESSAGE } from '../wire/protocol.js';
 import { TLS13 } from '../wire/versions.js';
 import { asFailure, peerAlertError, readAlert, sendFatalAlert } from './alerts.js';
 import { Driver } from './driver.js';
-import { takeHeartbeat } from './heartbeat.js';
+import { Heartbeats } from './heartbeat.js';
 import { Protocol } from './protocol.js';
 import type { ConnectionOptions, Sink } from './types.js';
 
@@ -37,8 +37,8 @@ export class Pump {
   started = false;
   dead = false;
   peerClosed = false;
-  heartbeatPayload: Buffer | undefined;
   readonly #sink: Sink;
+  #heartbeats: Heartbeats | undefined;
   #driver: Driver | undefined;
   #lastWait: string | undefined;
   #tasks: Task[] | undefined;
@@ -248,9 +248,9 @@ export class Pump {
       this.#warnings = 0;
       if (driver) driver.resume(incoming);
       else this.#takeLateMessage(incoming);
-    } else if (incoming.kind === 'data') this.#takeData(incoming.bytes, driver);
+    } else if (incoming.kind === 'data') this.#takeData(incoming, driver);
     else if (incoming.kind === 'alert') this.#takeAlert(incoming.bytes);
-    else this.#takeHeartbeat(incoming.bytes);
+    else this.heartbeats?.take(incoming.bytes);
   }
 
   #takeLateMessage(message: Message): void {
@@ -263,9 +263,9 @@ export class Pump {
     if (steps) this.#drive(steps);
   }
 
-  #takeData(bytes: Buffer, driver: Driver | undefined): void {
+  #takeData({ bytes, underOldKeys }: Content, driver: Driver | undefined): void {
     const { protocol } = this;
-    const rule = driver?.wait?.kind === 'message' ? driver.wait.data : 'application';
+    const rule = driver?.wait?.kind === 'message' && !underOldKeys ? driver.wait.data : 'application';
     // A datagram may have overtaken the Finished, and is as good as lost.
     if (rule === 'none' && protocol.records.datagram) return;
     if (rule === 'none')
@@ -297,12 +297,14 @@ export class Pump {
     }
   }
 
-  #takeHeartbeat(bytes: Buffer): void {
+  /** There only while they may pass: once agreed, outside any handshake and before either end has closed. */
+  get heartbeats(): Heartbeats | undefined {
     const { protocol } = this;
-    const { records, details } = protocol;
-    if (!(records instanceof DatagramRecords) || details.peerTakesHeartbeats === undefined) return;
-    if (!this.#driver && !protocol.sentClose)
-      takeHeartbeat(protocol, bytes, records.maxMessageSize, this.heartbeatPayload);
+    const { records, details, negotiating, sentClose } = protocol;
+    if (!(records instanceof DatagramRecords) || details.peerTakesHeartbeats === undefined) return undefined;
+    if (negotiating || sentClose || this.peerClosed || this.dead) return undefined;
+    this.#heartbeats ??= new Heartbeats(protocol, records);
+    return this.#heartbeats;
   }
 
   /** Ends the connection: the alert that is due, then the sink's `error`. */

@@ -1,3 +1,4 @@
+import type { EventEmitter } from 'node:events';
 import type { Server as NetServer, ServerOpts, Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { usageError } from '../wire/error.js';
@@ -8,6 +9,7 @@ import { checkObject, checkString, stated, wrongType } from './options/check.js'
 import type { SecureContextOptions } from './options/context.js';
 import type { ServerOptions } from './options/role.js';
 import { NamedContexts, ServerRole } from './role/server.js';
+import type { HookOwner } from './role/server-hooks.js';
 import { ignore } from './socket/link.js';
 import { RolePlan, type SocketOptions } from './socket/options.js';
 import { TLSSocket } from './socket/tls-socket.js';
@@ -64,20 +66,22 @@ export function readServerArguments<Options, Listener>(
   return [(options ?? {}) as Options, listener];
 }
 
-/** Puts TLS on each connection of a server, whether that is a net.Server or an http.Server. */
-class Acceptor implements ServerMethods {
-  readonly #server: NetServer;
+/** A server's contexts and ticket keys, over any transport. `plan` is for the connections to come. */
+export class Acceptor<Owner extends HookOwner, Options extends ServerOptions<Owner>, Plan> implements ServerMethods {
+  plan: Plan;
+  readonly #server: EventEmitter;
   readonly #named = new NamedContexts();
-  #lasting: TlsOptions = {};
-  #plan: RolePlan & { readonly role: ServerRole<TLSSocket> };
+  readonly #planFor: (role: ServerRole<Owner>, options: Options) => Plan;
+  #lasting: Options;
+  #role: ServerRole<Owner>;
 
-  constructor(server: NetServer, options: TlsOptions) {
+  constructor(server: EventEmitter, options: Options, planFor: (role: ServerRole<Owner>, options: Options) => Plan) {
     this.#server = server;
-    this.#plan = this.#configure(options);
-    server.on('connection', (transport: Duplex) => this.#accept(transport));
+    this.#planFor = planFor;
+    [this.#role, this.plan, this.#lasting] = this.#configure(options);
   }
 
-  #configure(options: TlsOptions) {
+  #configure(options: Options): [role: ServerRole<Owner>, plan: Plan, lasting: Options] {
     const onStoreError = (error: unknown) => {
       options.onStoreError?.(error);
       this.#server.emit('storeError', error);
@@ -85,38 +89,29 @@ class Acceptor implements ServerMethods {
     // A context of its own, which no other server shares, because it holds the ticket keys.
     const role = new ServerRole(options, createSecureContext(options.store ? { ...options, onStoreError } : options));
     role.named = this.#named;
-    const plan = Object.assign(new RolePlan(role, options), { role });
-    this.#lasting = Object.fromEntries(Object.entries(options).filter(([name]) => !REPLACED.includes(name)));
-    return plan;
-  }
-
-  #accept(transport: Duplex): void {
-    const socket = new TLSSocket(transport, undefined, this.#plan);
-    socket.server = socket.acceptedBy = this.#server;
-    // As in node:tls, no client can bring down a program that handles no errors.
-    socket.on('error', ignore);
-    if (this.#lasting.pauseOnConnect) socket.pause();
+    const lasting = Object.entries(options).filter(([name]) => !REPLACED.includes(name));
+    return [role, this.#planFor(role, options), Object.fromEntries(lasting) as Options];
   }
 
   setSecureContext(next: SecureContext | SecureContextOptions): void {
     const options = next instanceof SecureContext ? { secureContext: next } : stated(checkObject(next, 'options'));
-    this.#plan = this.#configure({ ...this.#lasting, ...options });
+    [this.#role, this.plan, this.#lasting] = this.#configure({ ...this.#lasting, ...options });
   }
 
   addContext(hostname: string, context: SecureContext | SecureContextOptions): void {
     if (!hostname) throw usageError('ERR_TLS_REQUIRED_SERVER_NAME', 'addContext() needs a host name');
     const chosen = contextOrOptions(context, '"context"');
-    const { role } = this.#plan;
+    const role = this.#role;
     chosen.over(role.context).asServer(role.keeper); // a conflict with the server's options throws now
     this.#named.add(checkString(hostname, 'hostname'), chosen);
   }
 
   getTicketKeys(): Buffer {
-    return this.#plan.role.keeper.getTicketKeys();
+    return this.#role.keeper.getTicketKeys();
   }
 
   setTicketKeys(keys: ArrayBufferView): void {
-    this.#plan.role.keeper.setTicketKeys(checkTicketKeys(keys, 'keys'));
+    this.#role.keeper.setTicketKeys(checkTicketKeys(keys, 'keys'));
   }
 }
 
@@ -131,10 +126,25 @@ export interface ServerMethods {
   setTicketKeys(keys: ArrayBufferView): void;
 }
 
-const acceptors = new WeakMap<object, Acceptor>();
+/** By server. */
+export const acceptors = new WeakMap<object, ServerMethods>();
 
+/** Puts TLS on each connection of a server, whether that is a net.Server or an http.Server. */
 export function startAccepting(server: NetServer, options: TlsOptions): void {
-  acceptors.set(server, new Acceptor(server, options));
+  const acceptor = new Acceptor<TLSSocket, TlsOptions, RolePlan>(
+    server,
+    options,
+    (role, all) => new RolePlan(role, all),
+  );
+  const { pauseOnConnect } = options;
+  acceptors.set(server, acceptor);
+  server.on('connection', (transport: Duplex) => {
+    const socket = new TLSSocket(transport, undefined, acceptor.plan);
+    socket.server = socket.acceptedBy = server;
+    // As in node:tls, no client can bring down a program that handles no errors.
+    socket.on('error', ignore);
+    if (pauseOnConnect) socket.pause();
+  });
 }
 
 export function mixInServerMethods({ prototype }: { readonly prototype: object }): void {

@@ -1,7 +1,8 @@
 import { EMPTY } from '../wire/bytes.js';
-import { TlsError, usageError } from '../wire/error.js';
+import { usageError } from '../wire/error.js';
 import { CONTENT, MESSAGE } from '../wire/protocol.js';
 import { TLS11, wireVersion } from '../wire/versions.js';
+import { ReadEpoch } from './datagram-epoch.js';
 import {
   type DatagramRecord,
   encodeFragment,
@@ -13,10 +14,10 @@ import {
   splitRecords,
   wholeMessage,
 } from './datagram-format.js';
+import { MAX_RETRANSMISSIONS, RetransmissionTimer } from './datagram-timer.js';
 import { CHANGE_CIPHER_SPEC, checkSequence, type Incoming, type RecordHost, RecordLayer } from './layer.js';
 import { type Protection, UNPROTECTED } from './protection.js';
 import { Reassembly } from './reassembly.js';
-import { ReplayWindow } from './replay-window.js';
 
 export interface DatagramOptions {
   /** The largest datagram to send, without IP and UDP headers. */
@@ -27,10 +28,10 @@ export interface DatagramOptions {
 
 /** Room for a record header, the costliest cipher, a fragment header and some of a message. */
 export const MIN_MTU = 128;
-export const MAX_RETRANSMISSIONS = 12;
-const LONGEST_WAIT = 60_000;
-/** Records that came before the keys to read them. */
-const MAX_EARLY_RECORDS = 16;
+/** A flight that is lost this often may be too large for the path, and is cut to what all of IPv4 carries (4.1.1.1). */
+const CAUTIOUS = { afterRetransmissions: 3, mtu: 548 };
+/** How long the last flight must be kept, in milliseconds: twice the lifetime of a segment (section 4.2.4). */
+const LAST_FLIGHT_LIFETIME = 240_000;
 const MAX_EPOCH = 0xffff;
 
 interface WriteEpoch {
@@ -45,23 +46,25 @@ interface FlightEntry {
   readonly keys: WriteEpoch;
 }
 
+/** Without keys, one of no known level is noise. With them it is the peer's fault, and is reported. */
+function isAlert(content: Buffer, secured: boolean): boolean {
+  return content.length === 2 && (secured || content[0] === 1 || content[0] === 2);
+}
+
 /** The record layer of DTLS 1.0 and 1.2 (RFC 6347). A record that is bad in any way is dropped. */
 export class DatagramRecords extends RecordLayer {
   readonly datagram = true;
-  /** When `retransmit` is due. */
-  deadline: number | undefined;
+  readonly timer: RetransmissionTimer;
   /** How many records have proved to be the peer's. */
   accepted = 0;
   readonly #mtu: number;
-  readonly #firstWait: number;
 
   #input: DatagramRecord[] = [];
   #inputAt = 0;
   #backlog = 0;
-  #early: DatagramRecord[] = [];
-  #read = UNPROTECTED;
-  #readEpoch = 0;
-  #window = new ReplayWindow();
+  #read = new ReadEpoch(0, UNPROTECTED);
+  /** In a renegotiation, from the peer's ChangeCipherSpec to the end (section 4.1). */
+  #previousRead: ReadEpoch | undefined;
   readonly #reassembly = new Reassembly();
   #sawChangeCipherSpec = false;
   /** From the first message of a handshake, in either direction, to its end. */
@@ -72,9 +75,9 @@ export class DatagramRecords extends RecordLayer {
   #messageSequence = 0;
   #flight: FlightEntry[] = [];
   #flightAnswered = false;
-  #retransmissions = 0;
+  #lastFlight = { sentAt: 0, repeats: 0, isDue: false };
   #open: Buffer[] = [];
-  #room: number;
+  #filled = 0;
   readonly #output: Buffer[] = [];
 
   constructor(host: RecordHost, { mtu, retransmitAfter = 1000 }: DatagramOptions) {
@@ -82,8 +85,8 @@ export class DatagramRecords extends RecordLayer {
     if (!Number.isInteger(mtu) || mtu < MIN_MTU || mtu > 0xffff) {
       throw usageError('ERR_OUT_OF_RANGE', `the MTU must be a whole number from ${MIN_MTU} to 65535, not ${mtu}`);
     }
-    this.#mtu = this.#room = mtu;
-    this.#firstWait = retransmitAfter;
+    this.#mtu = mtu;
+    this.timer = new RetransmissionTimer(retransmitAfter);
   }
 
   feed(datagram: Buffer): void {
@@ -115,6 +118,7 @@ export class DatagramRecords extends RecordLayer {
       if (!record) {
         this.#input = [];
         this.#inputAt = this.#backlog = 0;
+        if (this.#lastFlight.isDue) this.#repeatLastFlight();
         return undefined;
       }
       const incoming = this.#receive(record);
@@ -123,25 +127,22 @@ export class DatagramRecords extends RecordLayer {
   }
 
   #receive(record: DatagramRecord): Incoming | undefined {
-    if (record.epoch === this.#readEpoch + 1 && this.#handshaking && this.#early.length < MAX_EARLY_RECORDS) {
-      this.#early.push(record);
-    }
-    const secured = this.#read !== UNPROTECTED;
-    if (record.epoch !== this.#readEpoch || !this.#window.isFresh(record.sequence)) return undefined;
+    if (record.epoch === this.#read.number + 1 && this.#handshaking) this.#read.keepEarly(record);
+    const isOld = record.epoch === this.#previousRead?.number && record.type === CONTENT.application_data;
+    const epoch = isOld ? this.#previousRead : this.#read;
+    if (record.epoch !== epoch?.number) return undefined;
+    const secured = epoch.isSecured;
     if (secured && record.version !== this.#recordVersion) return undefined;
-    const content = this.#read.open(record, record.sealed);
-    if (!content || content.length > this.receiveLimit) return undefined;
-    // Anyone can forge a record before there are keys, and a high number would shut the real peer out.
-    if (secured) {
-      this.#window.mark(record.sequence);
-      this.accepted++;
-    }
+    const content = epoch.open(record, this.receiveLimit);
+    if (!content) return undefined;
+    if (secured) this.accepted++;
     this.noteRecord('received', record.header, secured);
 
+    if (isOld) return { kind: 'data', bytes: content, underOldKeys: true };
     if (record.type === CONTENT.handshake) this.#receiveFragments(record, content);
     else if (record.type === CONTENT.change_cipher_spec) {
       this.#sawChangeCipherSpec ||= this.#handshaking && content.equals(CHANGE_CIPHER_SPEC.raw);
-    } else if (record.type === CONTENT.alert && content.length === 2) return { kind: 'alert', bytes: content };
+    } else if (record.type === CONTENT.alert && isAlert(content, secured)) return { kind: 'alert', bytes: content };
     else if (secured && record.type === CONTENT.application_data) return { kind: 'data', bytes: content };
     else if (secured && record.type === CONTENT.heartbeat) return { kind: 'heartbeat', bytes: content };
     return undefined;
@@ -151,14 +152,14 @@ export class DatagramRecords extends RecordLayer {
     for (const fragment of splitFragments(content) ?? []) {
       if (!this.#handshaking && !this.#beginsHandshake(record, fragment)) {
         // The peer repeats its Finished when our last flight was lost (RFC 6347, section 4.2.4).
-        if (fragment.type === MESSAGE.Finished && fragment.offset === 0) this.#repeatLastFlight();
+        this.#lastFlight.isDue ||= fragment.type === MESSAGE.Finished && fragment.offset === 0;
       } else this.#reassembly.add(fragment);
     }
   }
 
   #beginsHandshake(record: DatagramRecord, fragment: Fragment): boolean {
     if (fragment.type !== (this.host.isServer ? MESSAGE.ClientHello : MESSAGE.HelloRequest)) return false;
-    if (this.#readEpoch === 0) {
+    if (this.#read.number === 0) {
       // The cookie exchange kept no state, so its numbers are taken up from the hello (RFC 6347, section 4.2.1).
       this.#messageSequence = fragment.sequence;
       this.#write.sequence = Math.min(record.sequence, 2 ** 47);
@@ -173,13 +174,18 @@ export class DatagramRecords extends RecordLayer {
   }
 
   setReadProtection(protection: Protection): void {
-    this.#read.dispose();
-    this.#read = protection;
-    this.#readEpoch++;
-    this.#window = new ReplayWindow();
+    const old = this.#read;
+    this.#forgetOldKeys();
+    this.#previousRead = old.isSecured ? old : undefined;
+    this.#read = new ReadEpoch(old.number + 1, protection);
     this.#sawChangeCipherSpec = false;
     this.#reassembly.clear(); // nothing that came under the old keys may pass for having come under the new
-    this.#input.splice(this.#inputAt, 0, ...this.#early.splice(0));
+    this.#input.splice(this.#inputAt, 0, ...old.early.splice(0));
+  }
+
+  #forgetOldKeys(): void {
+    this.#previousRead?.protection.dispose();
+    this.#previousRead = undefined;
   }
 
   skipEarlyData(): void {} // only TLS 1.3 has any
@@ -187,11 +193,13 @@ export class DatagramRecords extends RecordLayer {
   endHandshake(): void {
     if (this.#flightAnswered) this.#flight = [];
     this.#flightAnswered = true;
-    this.deadline = undefined;
+    this.#lastFlight = { sentAt: this.host.now(), repeats: 0, isDue: false };
+    this.timer.stop();
     this.#handshaking = false;
-    this.#retransmissions = this.#messageSequence = this.#reassembly.nextSequence = 0;
+    this.#messageSequence = this.#reassembly.nextSequence = 0;
     this.#reassembly.clear();
-    this.#early = [];
+    this.#read.early.length = 0;
+    this.#forgetOldKeys();
   }
 
   writeMessage(type: number, body: Buffer): Buffer {
@@ -211,40 +219,48 @@ export class DatagramRecords extends RecordLayer {
     if (this.#flightAnswered) this.#flight = [];
     this.#flightAnswered = false;
     this.#handshaking = true;
-    this.#retransmissions = 0;
-    this.deadline = this.host.now() + this.#firstWait;
+    this.timer.start(this.host.now());
     const entry = { message, keys: this.#write };
     this.#flight.push(entry);
-    this.#transmit(entry);
+    this.#transmit(entry, this.#mtu);
   }
 
-  /** Sends the flight again. Throws once the peer has been given every chance. */
+  /** When `retransmit` is due. */
+  get deadline(): number | undefined {
+    return this.timer.deadline;
+  }
+
   retransmit(): void {
-    if (++this.#retransmissions > MAX_RETRANSMISSIONS) {
-      const text = `the peer did not answer a handshake flight that was sent ${MAX_RETRANSMISSIONS + 1} times`;
-      throw new TlsError('io', 'ERR_TLS_HANDSHAKE_TIMEOUT', text);
-    }
-    this.deadline = this.host.now() + Math.min(this.#firstWait * 2 ** this.#retransmissions, LONGEST_WAIT);
-    for (const entry of this.#flight) this.#transmit(entry);
+    this.timer.backOff(this.host.now(), 'a handshake flight', 'ERR_TLS_HANDSHAKE_TIMEOUT');
+    this.#repeatFlight(this.timer.retransmissions);
   }
 
+  /** Once for a datagram, however many Finished messages it has. */
   #repeatLastFlight(): void {
-    if (++this.#retransmissions > MAX_RETRANSMISSIONS) this.#flight = [];
-    for (const entry of this.#flight) this.#transmit(entry);
+    const last = this.#lastFlight;
+    last.isDue = false;
+    if (this.#handshaking) return;
+    if (++last.repeats > MAX_RETRANSMISSIONS && this.host.now() - last.sentAt > LAST_FLIGHT_LIFETIME) this.#flight = [];
+    this.#repeatFlight(last.repeats);
   }
 
-  #transmit({ message, keys }: FlightEntry): void {
+  #repeatFlight(attempt: number): void {
+    const mtu = attempt >= CAUTIOUS.afterRetransmissions ? Math.min(this.#mtu, CAUTIOUS.mtu) : this.#mtu;
+    for (const entry of this.#flight) this.#transmit(entry, mtu);
+  }
+
+  #transmit({ message, keys }: FlightEntry, mtu: number): void {
     if (!message) {
-      this.#pack(CONTENT.change_cipher_spec, CHANGE_CIPHER_SPEC.raw, keys);
+      this.#pack(CONTENT.change_cipher_spec, CHANGE_CIPHER_SPEC.raw, keys, mtu);
       return;
     }
+    const room = (): number => this.#capacity(mtu - this.#filled, keys) - FRAGMENT_HEADER;
     let offset = 0;
     do {
-      const left = message.length - offset;
-      // A hello starts its own datagram, and no message is cut to fill the last few bytes of one.
-      if (this.#capacity(this.#room, keys) - FRAGMENT_HEADER < Math.min(left, 64)) this.#closeDatagram();
-      const bytes = message.bytes.subarray(offset, offset + this.#capacity(this.#room, keys) - FRAGMENT_HEADER);
-      this.#pack(CONTENT.handshake, encodeFragment({ ...message, offset, bytes }), keys);
+      // No message is cut to fill the last few bytes of a datagram.
+      if (room() < Math.min(message.length - offset, 64)) this.#closeDatagram();
+      const bytes = message.bytes.subarray(offset, offset + room());
+      this.#pack(CONTENT.handshake, encodeFragment({ ...message, offset, bytes }), keys, mtu);
       offset += bytes.length;
     } while (offset < message.length);
   }
@@ -269,7 +285,7 @@ export class DatagramRecords extends RecordLayer {
 
   writeRecord(type: number, content: Buffer): void {
     this.#closeDatagram();
-    this.#pack(type, content, this.#write);
+    this.#pack(type, content, this.#write, this.#mtu);
     this.#closeDatagram();
   }
 
@@ -293,19 +309,19 @@ export class DatagramRecords extends RecordLayer {
     return wireVersion(this.version ?? TLS11, true);
   }
 
-  #pack(type: number, content: Buffer, keys: WriteEpoch): void {
+  #pack(type: number, content: Buffer, keys: WriteEpoch, mtu: number): void {
     const id = { epoch: keys.epoch, sequence: checkSequence(keys.sequence++), type, version: this.#recordVersion };
     const record = sealRecord(id, content, keys.protection);
-    if (record.length > this.#room) this.#closeDatagram();
+    if (this.#filled + record.length > mtu) this.#closeDatagram();
     this.#open.push(record);
-    this.#room -= record.length;
+    this.#filled += record.length;
     this.noteRecord('sent', record.subarray(0, RECORD_HEADER), keys.protection !== UNPROTECTED);
   }
 
   #closeDatagram(): void {
     if (this.#open.length > 0) this.#output.push(Buffer.concat(this.#open));
     this.#open = [];
-    this.#room = this.#mtu;
+    this.#filled = 0;
   }
 
   takeOutput(): Buffer | undefined {
@@ -321,8 +337,9 @@ export class DatagramRecords extends RecordLayer {
   }
 
   dispose(): void {
-    this.deadline = undefined;
-    this.#read.dispose();
+    this.timer.stop();
+    this.#forgetOldKeys();
+    this.#read.protection.dispose();
     this.#write.protection.dispose();
     this.#retired?.dispose();
     this.#flight = [];

@@ -14,7 +14,14 @@ export interface Message {
   readonly sslv2: boolean;
 }
 
-export type Incoming = Message | { readonly kind: 'data' | 'alert' | 'heartbeat'; readonly bytes: Buffer };
+export interface Content {
+  readonly kind: 'data' | 'alert' | 'heartbeat';
+  readonly bytes: Buffer;
+  /** A datagram that the ChangeCipherSpec of a renegotiation has overtaken. */
+  readonly underOldKeys?: true;
+}
+
+export type Incoming = Message | Content;
 
 /** What a record layer needs of its connection. */
 export interface RecordHost {

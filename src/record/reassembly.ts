@@ -36,22 +36,18 @@ export class Reassembly {
   nextSequence = 0;
   readonly #partial = new Map<number, PartialMessage>();
 
-  /** False if the fragment contradicts an earlier one, or its message is too long. */
-  add(fragment: Fragment): boolean {
+  add(fragment: Fragment): void {
     const ahead = fragment.sequence - this.nextSequence;
-    if (ahead < 0 || ahead >= WINDOW) return true;
+    if (ahead < 0 || ahead >= WINDOW || fragment.length > MAX_MESSAGE_LENGTH) return;
     let message = this.#partial.get(fragment.sequence);
-    if (!message) {
-      if (fragment.length > MAX_MESSAGE_LENGTH) return false;
-      let held = fragment.length;
-      for (const other of this.#partial.values()) held += other.body.length;
-      if (ahead > 0 && held > MAX_REASSEMBLY_BYTES) return true;
+    // Of two that contradict each other the later wins, so that a retransmission mends what a stray datagram did.
+    if (message?.type !== fragment.type || message.body.length !== fragment.length) {
+      this.#partial.delete(fragment.sequence);
+      if (ahead > 0 && this.heldBytes + fragment.length > MAX_REASSEMBLY_BYTES) return;
       message = new PartialMessage(fragment);
       this.#partial.set(fragment.sequence, message);
     }
-    if (message.type !== fragment.type || message.body.length !== fragment.length) return false;
     message.add(fragment);
-    return true;
   }
 
   next(): Message | undefined {
@@ -62,8 +58,10 @@ export class Reassembly {
     return { kind: 'message', type: message.type, body: raw.subarray(FRAGMENT_HEADER), raw, sslv2: false };
   }
 
-  get isEmpty(): boolean {
-    return this.#partial.size === 0;
+  get heldBytes(): number {
+    let held = 0;
+    for (const { body } of this.#partial.values()) held += body.length;
+    return held;
   }
 
   clear(): void {

@@ -3,7 +3,6 @@ import { Connection } from '../../connection/connection.js';
 import type { ConnectionOptions, Sink } from '../../connection/types.js';
 import { TlsError } from '../../wire/error.js';
 import type { Direction } from '../../wire/events.js';
-import { codeOf } from '../read-file.js';
 import { observe } from '../socket/observe.js';
 import type { Callback } from '../socket/outbox.js';
 import { rethrow } from '../socket/uncaught.js';
@@ -55,6 +54,7 @@ export class Association implements Sink, Receiver {
   #engineHoldsWrite = false;
   #peerClosed = false;
   #isSilent = false;
+  #lastLoss: Error | undefined;
 
   constructor(socket: MessageSocket, path: Path, plan: DatagramPlan) {
     this.plan = plan;
@@ -95,27 +95,29 @@ export class Association implements Sink, Receiver {
     if (deadline === this.#deadline) return;
     this.#deadline = deadline;
     if (deadline === undefined) this.#timers.clear('retransmit');
-    else this.#timers.set('retransmit', Math.max(1, deadline - Date.now()), () => this.#retransmit());
+    else this.#timers.set('retransmit', Math.max(1, deadline - Date.now()), () => this.#retransmit(deadline));
   }
 
-  #retransmit(): void {
+  #retransmit(deadline: number): void {
     this.#deadline = undefined;
-    this.#drive(() => this.engine.timeout());
+    this.#drive(() => this.engine.timeout(deadline));
   }
 
   #timedOut(): void {
     const awaited = this.engine.waitingFor;
-    const message = `DTLS handshake timeout${awaited ? ` while waiting for ${awaited}` : ''}`;
+    const loss = this.#lastLoss ? `; the transport reported: ${this.#lastLoss.message}` : '';
+    const message = `DTLS handshake timeout${awaited ? ` while waiting for ${awaited}` : ''}${loss}`;
     this.abandon(new TlsError('io', 'ERR_TLS_HANDSHAKE_TIMEOUT', message));
   }
 
   #idled(): void {
-    this.#socket.emit('timeout');
-    this.#socket.destroy();
+    const message = `nothing has come from the peer for ${(this.plan.limits.idleTimeout ?? 0) / 1000} seconds`;
+    this.#socket.destroy(new TlsError('io', 'ERR_DTLS_IDLE_TIMEOUT', message));
   }
 
-  #touch(): void {
-    this.#timers.restart('idle');
+  /** What we send shows nothing of whether the peer is still there, but a stream must not be cut while it flows. */
+  #touch(direction: Direction): void {
+    if (direction === 'received' || this.plan.limits.asStream) this.#timers.restart('idle');
     this.#timers.restart('silence');
   }
 
@@ -156,7 +158,7 @@ export class Association implements Sink, Receiver {
     const size = this.plan.limits.asStream ? this.engine.maxMessageSize : Number.POSITIVE_INFINITY;
     const pieces = [message.subarray(0, size)];
     for (let start = size; start < message.length; start += size) pieces.push(message.subarray(start, start + size));
-    this.#touch();
+    this.#touch('sent');
     this.#engineHoldsWrite = true;
     if (this.engine.write(pieces)) this.#engineHoldsWrite = false;
   }
@@ -193,16 +195,21 @@ export class Association implements Sink, Receiver {
     this.#drive(() => this.engine.receive(datagram));
     // Anyone can send a datagram in the peer's name, so only those that were authentic put off the idle timeout.
     const accepted = this.engine.recordsAccepted;
-    if (accepted !== this.#recordsAccepted) this.#touch();
+    if (accepted !== this.#recordsAccepted) this.#touch('received');
     this.#recordsAccepted = accepted;
   }
 
-  trouble(error: Error): void {
-    const isFinal = codeOf(error) === 'EMSGSIZE' || !this.secure || this.plan.limits.asStream;
-    if (isFinal) this.gone(error);
+  refused(error: Error): void {
+    if (!this.secure || this.plan.limits.asStream) this.gone(error);
+    else this.lost(error);
   }
 
-  gone(error?: Error): void {
+  lost(error: Error): void {
+    this.#lastLoss = error;
+    this.#socket.emit('transportError', error);
+  }
+
+  gone(error: Error): void {
     if (this.secure && this.#socket.writableEnded) this.end();
     else if (!this.#peerClosed) this.abandon(error);
   }

@@ -4,6 +4,7 @@ import { Duplex } from 'node:stream';
 import type { Session } from '../../config/session.js';
 import type { Connection } from '../../connection/connection.js';
 import type { Direction } from '../../wire/events.js';
+import { integer } from '../options/check.js';
 import { observe } from '../socket/observe.js';
 import type { Callback } from '../socket/outbox.js';
 import { Association, type DatagramPlan } from './association.js';
@@ -66,6 +67,13 @@ export class MessageSocket extends Duplex {
 
   address(): AddressInfo | Record<string, never> {
     return this.#path.local ?? {};
+  }
+
+  /** Emits 'timeout' after that many milliseconds with nothing sent or received, and closes nothing. 0 turns it off. */
+  setTimeout(milliseconds: number, onTimeout?: () => void): this {
+    this.#association.watchSilence(integer(0)(milliseconds, 'milliseconds'));
+    if (onTimeout) this.once('timeout', onTimeout);
+    return this;
   }
 
   ref(): this {

@@ -3,10 +3,12 @@ import type { AddressInfo } from 'node:net';
 /** What a path reports to. */
 export interface Receiver {
   receive(datagram: Buffer): void;
-  /** The network refused a datagram. Such reports are not authenticated, and the cause may pass. */
-  trouble(error: Error): void;
-  /** Nothing more can be sent or received. Without an error, a newer connection has taken the path over. */
-  gone(error?: Error): void;
+  /** The peer cannot be reached. Such reports are not authenticated, and the cause may pass. */
+  refused(error: Error): void;
+  /** One datagram could not be sent, or was too large for the path. */
+  lost(error: Error): void;
+  /** Nothing more can be sent or received. */
+  gone(error: Error): void;
 }
 
 /** The way to one peer. It may lose, repeat and reorder datagrams. */

@@ -4,7 +4,7 @@ import type { AddressInfo } from 'node:net';
 import { CookieGate, type GateDecision } from '../../connection/cookie-gate.js';
 import type { Primitives } from '../../crypto/primitives.js';
 import { TlsError } from '../../wire/error.js';
-import { codeOf } from '../read-file.js';
+import { parseAddress } from '../../x509/address.js';
 import { transportError } from '../socket/link.js';
 import { isDtls, type Path, type Receiver } from './path.js';
 
@@ -26,9 +26,15 @@ function isUnprotected(datagram: Buffer): boolean {
   return datagram[3] === 0 && datagram[4] === 0;
 }
 
+/** One host may use any address of its IPv6 network. */
+function siteOf(address: string): string {
+  return address.includes('.') ? address : (parseAddress(address)?.toString('hex', 0, 8) ?? address);
+}
+
 class PeerPath implements Path {
   readonly remote: AddressInfo;
   readonly key: string;
+  readonly site: string;
   /** Of its hello, which tells a new handshake from a repeated one. */
   readonly random: Buffer;
   receiver: Receiver | undefined;
@@ -37,6 +43,7 @@ class PeerPath implements Path {
   constructor(table: PeerTable, key: string, remote: AddressInfo, random: Buffer) {
     this.#table = table;
     this.key = key;
+    this.site = siteOf(remote.address);
     this.remote = remote;
     this.random = random;
   }
@@ -50,11 +57,14 @@ class PeerPath implements Path {
   }
 
   send(datagram: Buffer, done: () => void): void {
-    this.#table.send(datagram, this.remote, (error) => {
-      // Any other failure is one lost datagram.
-      if (error && codeOf(error) === 'EMSGSIZE') this.receiver?.trouble(transportError(error));
-      done();
-    });
+    // Once it is closed, the address may be someone else's.
+    if (!this.receiver) process.nextTick(done);
+    else {
+      this.#table.send(datagram, this.remote, (error) => {
+        if (error) this.receiver?.lost(transportError(error));
+        done();
+      });
+    }
   }
 
   established(): void {
@@ -67,7 +77,7 @@ class PeerPath implements Path {
   }
 
   /** Takes its place away, and tells its socket why. */
-  evict(error?: Error): void {
+  evict(error: Error): void {
     const { receiver } = this;
     this.close();
     receiver?.gone(error);
@@ -100,7 +110,7 @@ export class PeerTable {
   }
 
   readonly #onMessage = (datagram: Buffer, { address, family, port }: AddressInfo): void => {
-    if (!isDtls(datagram)) return;
+    if (!isDtls(datagram) || port === 0) return;
     const key = `${address} ${port}`;
     const [newer, older] = [this.#halfOpen.get(key), this.#established.get(key)];
     const decision = isUnprotected(datagram) ? this.#gate.inspect(datagram, key) : undefined;
@@ -140,12 +150,12 @@ export class PeerTable {
     path.receiver?.receive(datagram);
   }
 
-  /** The oldest handshake of the address that has the most gives way, so that one address cannot shut others out. */
+  /** The oldest handshake of the host that has the most gives way, so that one host cannot shut others out. */
   #makeRoom(newcomer: AddressInfo): void {
-    const counts = new Map([[newcomer.address, 1]]);
+    const counts = new Map([[siteOf(newcomer.address), 1]]);
     const paths = [...this.#halfOpen.values()];
-    for (const { remote } of paths) counts.set(remote.address, (counts.get(remote.address) ?? 0) + 1);
-    const countOf = ({ remote }: PeerPath) => counts.get(remote.address) ?? 0;
+    for (const { site } of paths) counts.set(site, (counts.get(site) ?? 0) + 1);
+    const countOf = ({ site }: PeerPath) => counts.get(site) ?? 0;
     const message = `the handshake gave way to a newer one: ${paths.length} were under way`;
     paths
       .reduce((chosen, path) => (countOf(path) > countOf(chosen) ? path : chosen))
@@ -156,7 +166,7 @@ export class PeerTable {
     try {
       this.#socket.send(datagram, port, address, done);
     } catch (error) {
-      // Such as for a sender that claims port 0.
+      // Its owner has closed the socket.
       process.nextTick(done, error);
     }
   }
@@ -166,7 +176,7 @@ export class PeerTable {
     const older = this.#established.get(path.key);
     this.#halfOpen.delete(path.key);
     this.#established.set(path.key, path);
-    older?.evict();
+    older?.evict(new TlsError('closed', 'ECONNRESET', 'the peer connected again from the same address and port'));
   }
 
   forget(path: PeerPath): void {

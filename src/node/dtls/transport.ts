@@ -1,3 +1,4 @@
+import type { CookieGate } from '../../connection/cookie-gate.js';
 import { TlsError, usageError } from '../../wire/error.js';
 import { transportError } from '../socket/link.js';
 import { isDtls, type Path, type Receiver } from './path.js';
@@ -15,28 +16,40 @@ export interface DatagramTransport {
   off(event: string, listener: (...values: never[]) => void): unknown;
 }
 
+function asError(error: unknown): Error {
+  return transportError(error instanceof Error ? error : new Error(String(error)));
+}
+
 export class TransportPath implements Path {
   readonly #transport: DatagramTransport;
   #receiver: Receiver | undefined;
+  #gate: CookieGate | undefined;
 
-  constructor(transport: DatagramTransport) {
+  /** With a `gate`, nothing passes before a hello that returns its cookie. */
+  constructor(transport: DatagramTransport, gate?: CookieGate) {
     if (![transport?.send, transport?.on, transport?.off].every((method) => typeof method === 'function')) {
       throw usageError('ERR_INVALID_ARG_TYPE', 'a transport needs the methods send, on and off');
     }
     this.#transport = transport;
+    this.#gate = gate;
   }
 
   readonly #onMessage = (datagram: Uint8Array): void => {
     if (!(datagram instanceof Uint8Array)) {
       this.#receiver?.gone(usageError('ERR_INVALID_ARG_TYPE', "a transport's messages must be bytes"));
     } else if (isDtls(datagram)) {
-      this.#receiver?.receive(Buffer.from(datagram.buffer, datagram.byteOffset, datagram.length));
+      this.#take(Buffer.from(datagram.buffer, datagram.byteOffset, datagram.length));
     }
   };
 
-  readonly #onError = (error: unknown): void => {
-    this.#receiver?.trouble(transportError(error instanceof Error ? error : new Error(String(error))));
-  };
+  #take(datagram: Buffer): void {
+    const decision = this.#gate?.inspect(datagram, '');
+    if (decision?.kind === 'challenge') this.send(decision.reply, () => {});
+    if (decision?.kind === 'proven') this.#gate = undefined;
+    if (!this.#gate) this.#receiver?.receive(datagram);
+  }
+
+  readonly #onError = (error: unknown): void => this.#receiver?.refused(asError(error));
 
   readonly #onClose = (): void => {
     this.#receiver?.gone(new TlsError('closed', 'ECONNRESET', 'the transport was closed'));
@@ -50,7 +63,9 @@ export class TransportPath implements Path {
   }
 
   send(datagram: Buffer, done: () => void): void {
-    new Promise((resolve) => resolve(this.#transport.send(datagram))).catch(this.#onError).then(done);
+    new Promise((resolve) => resolve(this.#transport.send(datagram)))
+      .catch((error) => this.#receiver?.lost(asError(error)))
+      .finally(done);
   }
 
   close(): void {

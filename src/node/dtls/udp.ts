@@ -1,12 +1,36 @@
 import { createSocket, type Socket, type SocketOptions } from 'node:dgram';
+import type { LookupAddress } from 'node:dns';
 import { once } from 'node:events';
-import { type AddressInfo, isIP } from 'node:net';
+import { type AddressInfo, isIP, type LookupFunction } from 'node:net';
+import { splitFragments, splitRecords } from '../../record/datagram-format.js';
+import { printable } from '../../wire/bytes.js';
+import { TlsError } from '../../wire/error.js';
+import { integer } from '../options/check.js';
 import { codeOf } from '../read-file.js';
 import { transportError } from '../socket/link.js';
 import type { Path, Receiver } from './path.js';
 
 /** A burst of hellos overflows the usual buffer. The system cuts this down to its own limit. */
 const SERVER_BUFFER_BYTES = 4 * 1024 * 1024;
+
+/** How long one of a peer's addresses may stay silent before the next is tried, in milliseconds. */
+const ADDRESS_PATIENCE = 2000;
+
+export function checkPort(port: unknown, lowest: 0 | 1): number {
+  return integer(lowest, 0xffff)(typeof port === 'string' && /^\d+$/.test(port) ? Number(port) : port, 'port');
+}
+
+/** Every address of a name, in the order in which to try them. */
+export async function resolve(host: string, family = 0, find?: LookupFunction): Promise<string[]> {
+  if (isIP(host)) return [host];
+  const ask = find ?? ((await import('node:dns')).lookup as LookupFunction);
+  const found = await new Promise<string | LookupAddress[]>((done, fail) =>
+    ask(host, { all: true, family }, (error, answer) => (error ? fail(transportError(error)) : done(answer))),
+  );
+  const addresses = typeof found === 'string' ? [found] : found.map(({ address }) => address);
+  if (addresses.length > 0 && addresses.every((address) => isIP(address))) return addresses;
+  throw new TlsError('io', 'ENOTFOUND', `the lookup of ${printable(host)} gave no IP address`);
+}
 
 /** Addresses are always numeric here. Node's own lookup would put off every datagram to the next tick. */
 const lookup: SocketOptions['lookup'] = (address, _, callback) => callback(null, address, isIP(address));
@@ -49,6 +73,11 @@ export interface UdpRoute {
   readonly localPort?: number | undefined;
 }
 
+function beginsMessage(datagram: Buffer): boolean {
+  const [record] = splitRecords(datagram);
+  return record !== undefined && splitFragments(record.sealed)?.[0]?.offset === 0;
+}
+
 async function connected(address: string, { port, localAddress, localPort }: UdpRoute): Promise<Socket> {
   const socket = await bound(localAddress ?? (isIP(address) === 6 ? '::' : '0.0.0.0'), localPort ?? 0);
   try {
@@ -62,7 +91,7 @@ async function connected(address: string, { port, localAddress, localPort }: Udp
   }
 }
 
-/** A client's own UDP socket. Until the peer answers, a refusal makes it start again at the peer's next address. */
+/** A client's own UDP socket. Until the peer answers, a refusal or a silence makes it go on to the peer's next address. */
 export class UdpPath implements Path {
   remote: AddressInfo | undefined;
   local: AddressInfo | undefined;
@@ -71,6 +100,7 @@ export class UdpPath implements Path {
   #rest: UdpRoute | undefined;
   /** What has been sent, for as long as it may be needed for another address. */
   #unanswered: Buffer[] | undefined = [];
+  #patience: NodeJS.Timeout | undefined;
   #isHeld = true;
   #isClosed = false;
 
@@ -81,7 +111,7 @@ export class UdpPath implements Path {
     try {
       this.#adopt(await connected(address, route));
     } catch (error) {
-      if (!this.#rest) throw error;
+      if (!this.#rest || this.#isClosed) throw error;
       await this.connect(this.#rest);
     }
   }
@@ -98,21 +128,29 @@ export class UdpPath implements Path {
     socket.on('error', (error) => this.#onError(socket, error));
     socket.on('message', (datagram) => {
       this.#unanswered = undefined;
+      clearTimeout(this.#patience);
       this.#receiver?.receive(datagram);
     });
     for (const datagram of this.#unanswered ?? []) this.#transmit(datagram, () => {});
+    // A silent address may only have lost a datagram, so it gets another turn after the others.
+    const again = (rest: UdpRoute) => ({ ...rest, addresses: [...rest.addresses, socket.remoteAddress().address] });
+    const rest = this.#rest;
+    if (rest) this.#patience = setTimeout(() => this.#moveOn(again(rest)), ADDRESS_PATIENCE).unref();
+  }
+
+  #moveOn(route: UdpRoute): void {
+    this.#release();
+    this.connect(route).catch((failure) => this.#receiver?.gone(failure));
   }
 
   #onError(socket: Socket, error: Error): void {
     if (socket !== this.socket) return;
-    if (this.#unanswered && this.#rest) {
-      this.#release();
-      this.connect(this.#rest).catch((failure) => this.#receiver?.gone(failure));
-      return;
-    }
     const { address, port } = this.remote ?? {};
     if (codeOf(error) === 'ECONNREFUSED') error.message = `nothing listens on UDP port ${port} of ${address}`;
-    this.#receiver?.trouble(transportError(Object.assign(error, { address, port })));
+    const named = transportError(Object.assign(error, { address, port }));
+    if (['EMSGSIZE', 'ENOBUFS'].includes(codeOf(error) ?? '')) this.#receiver?.lost(named);
+    else if (this.#unanswered && this.#rest) this.#moveOn(this.#rest);
+    else this.#receiver?.refused(named);
   }
 
   open(receiver: Receiver): void {
@@ -120,6 +158,8 @@ export class UdpPath implements Path {
   }
 
   send(datagram: Buffer, done: () => void): void {
+    // Only the latest of a hello's transmissions is worth sending on.
+    if (beginsMessage(datagram)) this.#unanswered?.splice(0);
     this.#unanswered?.push(datagram);
     this.#transmit(datagram, done);
   }
@@ -140,6 +180,7 @@ export class UdpPath implements Path {
   }
 
   #release(): void {
+    clearTimeout(this.#patience);
     this.socket?.close();
     this.socket = undefined;
   }
