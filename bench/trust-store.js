@@ -2,28 +2,13 @@
 import { execFileSync } from 'node:child_process';
 import { X509Certificate } from 'node:crypto';
 import { rootCertificates } from 'node:tls';
-import { buildSync } from 'esbuild';
-import { pki, saved } from '../test/support/pki.js';
+import { bundle } from '../test/support/bundle.js';
+import { pki } from '../test/support/pki.js';
 import { alternate, figure, printHeading, printRow, ratio } from './figures.js';
 
 const ROUNDS = 31;
-// By the time that the store is asked, a connection has hashed something and parsed the peer's certificate.
-const LOOK_UP = `
-  import { defaultPrimitives } from './src/crypto/providers.ts';
-  import { systemTrust } from './src/node/trust.ts';
-  import { Certificate } from './src/x509/certificate.ts';
-  const { issuer } = Certificate.parse(Buffer.from(process.argv[2], 'base64'));
-  defaultPrimitives().hash('sha256', issuer.der);
-  for (const _ of [1, 2]) gc({ type: 'minor' }); // What Node's start-up left to collect is not the store's.
-  const before = performance.now();
-  const { length } = systemTrust().find(issuer);
-  const after = performance.now();
-  if (length > 0 !== (process.argv[3] === 'true')) throw new Error('the store has ' + length + ' of ' + issuer);
-  console.log(after - before);`;
 
-const stdin = { contents: LOOK_UP, resolveDir: '.' };
-const { outputFiles } = buildSync({ stdin, bundle: true, format: 'esm', platform: 'node', write: false });
-const script = saved('look-up.mjs', outputFiles[0].text);
+const script = bundle('bench/trust-look-up.js');
 const base64 = (pem) => pem.replace(/-----[^-]+-----|\s/g, '');
 const common = rootCertificates.find((pem) => new X509Certificate(pem).subject.endsWith('ISRG Root X1'));
 const cases = {

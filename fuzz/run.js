@@ -1,14 +1,13 @@
 // Coverage-guided fuzzing: npm run fuzz -- [--seconds N] [--seed N] [TARGET...]. See docs/testing.md.
 import { createHash } from 'node:crypto';
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { Worker } from 'node:worker_threads';
-import { build } from 'esbuild';
+import { bundle } from '../test/support/bundle.js';
 import makeRunFolder from '../test/support/run-folder.js';
 import { Progress } from './progress.js';
 
-const WORK = 'node_modules/.cache/fuzz';
+const CORPUS = 'node_modules/.cache/fuzz';
 const FINDINGS = 'test/fuzz/findings';
 const MAX_HEAP_MB = 512;
 /** Processor time, so that a busy machine makes no false finding. */
@@ -24,13 +23,6 @@ function record(target, input, problem) {
   process.exitCode = 1;
 }
 
-async function bundle(target) {
-  const outfile = resolve(WORK, `${target}.mjs`);
-  const entryPoints = [`fuzz/targets/${target}.js`];
-  await build({ entryPoints, outfile, bundle: true, packages: 'external', format: 'esm', platform: 'node' });
-  return outfile;
-}
-
 /** Calls `onStuck` when one input has had too much time. Returns the timer. */
 function watch(progress, onStuck) {
   let last = {};
@@ -44,7 +36,13 @@ async function fuzz(target, seconds, seed) {
   const progress = new Progress();
   const started = cpuSeconds();
   const worker = new Worker(new URL('loop.js', import.meta.url), {
-    workerData: { module: await bundle(target), corpus: `${WORK}/${target}`, memory: progress.memory, seconds, seed },
+    workerData: {
+      module: bundle(`fuzz/targets/${target}.js`),
+      corpus: `${CORPUS}/${target}`,
+      memory: progress.memory,
+      seconds,
+      seed,
+    },
     resourceLimits: { maxOldGenerationSizeMb: MAX_HEAP_MB },
   });
   const watchdog = watch(progress, () => {

@@ -60,8 +60,15 @@ export class MemoryStore implements SessionStore {
     if (value.length > this.#maxBytes) return;
     this.#cache.set(key, { value: detach(value), expiresAt: this.#now() + ttl });
     this.#bytes += value.length;
-    while (this.#cache.size > this.#maxEntries || this.#bytes > this.#maxBytes) {
-      this.delete(this.#cache.keys().next().value ?? key);
+    if (this.#cache.size > this.#maxEntries || this.#bytes > this.#maxBytes) this.#makeRoom();
+  }
+
+  /** For several at a time, since a Map finds its first entry only by stepping over those deleted before it. */
+  #makeRoom(): void {
+    const entries = this.#maxEntries - Math.floor(this.#maxEntries / 256);
+    for (const oldest of this.#cache.keys()) {
+      if (this.#cache.size <= entries && this.#bytes <= this.#maxBytes) return;
+      this.delete(oldest);
       this.#evicted++;
     }
   }

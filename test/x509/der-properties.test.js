@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { TlsError } from '../../src/wire/error.ts';
 import { parseDer, TAG } from '../../src/x509/der.ts';
 import { der } from '../../src/x509/der-writer.ts';
-import { Ber } from '../../src/x509/files/ber.ts';
+import { Ber, ElementCount } from '../../src/x509/files/ber.ts';
 import * as independent from '../support/der.js';
 import { bytes, forAll, uint } from '../support/properties.js';
 
@@ -74,5 +74,7 @@ it('reads the same from a container whose lengths are indefinite', () => {
   };
   const definite = (element) =>
     element.tag === TAG.sequence ? der.sequence(...element.children.map(definite)) : element.bytes;
-  forAll(100, tree, (value) => expect(definite(new Ber(write(indefinite, value)))).toEqual(write(der, value)));
+  forAll(100, tree, (value) =>
+    expect(definite(new Ber(write(indefinite, value), new ElementCount()))).toEqual(write(der, value)),
+  );
 });

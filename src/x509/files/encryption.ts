@@ -124,7 +124,7 @@ function keyingOf(unlocker: Unlocker, password: Password, algorithm: Ber): Keyin
 }
 
 /** One wrong password in 256 leaves good padding, so the plaintext must also be one whole SEQUENCE. */
-function decryptSequence({ cipher, key, iv }: Keying, data: Buffer): Ber | undefined {
+function decryptSequence({ elements }: Unlocker, { cipher, key, iv }: Keying, data: Buffer): Ber | undefined {
   if (iv.length !== cipher.blockLength) throw fault('malformed', 'its initialisation vector has the wrong length');
   if (data.length === 0 || data.length % cipher.blockLength) throw fault('cutOff', 'the encrypted data is cut off');
   const padded = decryptCbc(cipher, key, iv, data) ?? unsupported(cipher.name);
@@ -132,8 +132,8 @@ function decryptSequence({ cipher, key, iv }: Keying, data: Buffer): Ber | undef
   if (padding < 1 || padding > cipher.blockLength) return undefined;
   if (padded.subarray(-padding).some((byte) => byte !== padding) || padded[0] !== BER.sequence) return undefined;
   try {
-    const element = new Ber(padded);
-    return element.bytes.length === padded.length - padding && element.children ? element : undefined;
+    const element = new Ber(padded, elements);
+    return element.end === padded.length - padding && element.children ? element : undefined;
   } catch {
     return undefined;
   }
@@ -141,7 +141,7 @@ function decryptSequence({ cipher, key, iv }: Keying, data: Buffer): Ber | undef
 
 /** Decrypts `data` as its AlgorithmIdentifier says. */
 export function decrypt(unlocker: Unlocker, what: string, algorithm: Ber, data: Buffer): Ber {
-  return unlocker.unlock(what, (password) => decryptSequence(keyingOf(unlocker, password, algorithm), data));
+  return unlocker.unlock(what, (password) => decryptSequence(unlocker, keyingOf(unlocker, password, algorithm), data));
 }
 
 /** Decrypts a key with a DEK-Info header. The first eight bytes of the IV are also the salt. */
@@ -150,6 +150,6 @@ export function decryptTraditional(unlocker: Unlocker, encryption: NonNullable<P
   const cipher = [...CIPHERS.values(), DES2].find((known) => known.name === name) ?? unsupported(name);
   const stretch: Stretch = { hash: 'md5', salt: iv.subarray(0, 8), iterations: 1 };
   return unlocker.unlock('the private key', (password) =>
-    decryptSequence({ cipher, iv, key: unlocker.pbkdf1(password, stretch, cipher.keyLength) }, data),
+    decryptSequence(unlocker, { cipher, iv, key: unlocker.pbkdf1(password, stretch, cipher.keyLength) }, data),
   );
 }

@@ -1,6 +1,6 @@
 // Finds what a file holds from its content alone. Labels only say which PEM blocks are worth decoding.
 import { printable } from '../../wire/bytes.js';
-import { BER, Ber, readElements } from './ber.js';
+import { BER, Ber, type ElementCount, readElements } from './ber.js';
 import { decrypt, decryptTraditional } from './encryption.js';
 import { fault } from './fault.js';
 import type { Unlocker } from './password.js';
@@ -107,14 +107,14 @@ function isBinary(input: Buffer): boolean {
 }
 
 /** Elements side by side. Downloads and editors leave line ends or padding after the last. */
-function* topElements(input: Buffer): Generator<Ber> {
-  let rest = input;
+function* topElements(input: Buffer, count: ElementCount): Generator<Ber> {
+  let offset = 0;
   do {
-    const element = new Ber(rest);
+    const element = new Ber(input, count, offset);
     yield element;
-    rest = rest.subarray(element.bytes.length);
-  } while (rest[0] === BER.sequence);
-  if (/[^\s\0]/.test(rest.toString('latin1'))) throw fault('malformed', 'stray bytes follow its DER data');
+    offset = element.end;
+  } while (input[offset] === BER.sequence);
+  if (/[^\s\0]/.test(input.toString('latin1', offset))) throw fault('malformed', 'stray bytes follow its DER data');
 }
 
 class Finder {
@@ -129,7 +129,7 @@ class Finder {
 
   inFile(input: Buffer, isDecoded = false): void {
     if (isBinary(input)) {
-      for (const element of topElements(input)) this.#inElement(element);
+      for (const element of topElements(input, this.#unlocker.elements)) this.#inElement(element);
       return;
     }
     const text = plainText(input);
@@ -168,7 +168,7 @@ class Finder {
       block.explain(() => {
         const [element, trustSettings] = encryption
           ? [decryptTraditional(this.#unlocker, encryption, der)]
-          : readElements(der);
+          : readElements(der, this.#unlocker.elements);
         if (!element || !shapeOf(element)) throw fault('malformed', 'the data is not what its label says');
         this.#inElement(element, trustSettings);
       });

@@ -2,6 +2,7 @@ import { pbkdf2, type ScryptCost, scrypt } from '../../crypto/key-files.js';
 import type { Primitives } from '../../crypto/primitives.js';
 import { EMPTY } from '../../wire/bytes.js';
 import { HASH_LENGTHS, type HashName } from '../../wire/schemes.js';
+import { ElementCount } from './ber.js';
 import { fault } from './fault.js';
 
 /** For all the key derivations of one file together. GnuTLS with 3DES asks for 1,800,000 for each certificate. */
@@ -40,6 +41,7 @@ function repeated(bytes: Buffer, blockLength: number): Buffer {
 /** Finds the password of one file and derives its keys, within a bound on the work that the file can ask for. */
 export class Unlocker {
   readonly crypto: Primitives;
+  readonly elements = new ElementCount();
   #passphrase: Passphrase | undefined;
   /** The last to succeed: the parts of one file nearly always share a password. */
   #known: Password | undefined;

@@ -36,7 +36,13 @@ export class FoundBlock {
 
   /** Runs `read`, and says in its errors which block they are about. */
   explain<T>(read: () => T): T {
-    return naming(() => `${this.label} block at line ${this.#text.slice(0, this.#start).split('\n').length}`, read);
+    return naming(() => `${this.label} block at line ${this.#line()}`, read);
+  }
+
+  #line(): number {
+    let line = 1;
+    for (let at = 0; at < this.#start; at++) if (this.#text[at] === '\n') line++;
+    return line;
   }
 
   decode(): PemBlock {
@@ -58,20 +64,21 @@ export class FoundBlock {
 export function findBlocks(text: string): FoundBlock[] {
   const blocks: FoundBlock[] = [];
   let open: FoundBlock | undefined;
+  let found = 0;
   for (const marker of text.matchAll(MARKER)) {
     const block = new FoundBlock(text, marker);
     // A certificate that someone commented out of a trust file must stay out.
     const isCommented = COMMENT_SIGN.test(text.slice(Math.max(0, marker.index - 80), marker.index));
+    const isNew = marker[1] === 'BEGIN' || !open;
+    if (isNew && ++found > MAX_BLOCKS) throw fault('limit', `it has more than ${MAX_BLOCKS} PEM blocks`);
+    if (isNew && !isCommented) blocks.push(block);
     if (marker[1] === 'BEGIN') {
-      if (!isCommented) blocks.push(block);
       open = block;
     } else {
       if (open?.label === block.label) open.end = marker.index;
-      if (!open && !isCommented) blocks.push(block);
       block.end = 'BEGIN';
       open = undefined;
     }
-    if (blocks.length > MAX_BLOCKS) throw fault('limit', `it has more than ${MAX_BLOCKS} PEM blocks`);
   }
   return blocks;
 }

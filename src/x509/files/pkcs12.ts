@@ -1,6 +1,6 @@
 // RFC 7292.
 import { HASH_LENGTHS } from '../../wire/schemes.js';
-import { Ber } from './ber.js';
+import type { Ber } from './ber.js';
 import { decrypt, deriveKey, hashOf } from './encryption.js';
 import { fault } from './fault.js';
 import type { Password, Unlocker } from './password.js';
@@ -34,7 +34,7 @@ function computeMac(unlocker: Unlocker, password: Password, macData: Ber, conten
 function openContent(unlocker: Unlocker, contentInfo: Ber): Ber {
   const type = contentInfo.at(0).oid();
   const content = contentInfo.at(1).at(0);
-  if (type === DATA) return new Ber(content.octets());
+  if (type === DATA) return content.inner();
   if (type !== ENCRYPTED_DATA) throw fault('unsupported', 'it is encrypted to a public key, not with a password');
   return decrypt(unlocker, WHAT, content.at(1).at(1), content.at(1).at(2).octets());
 }
@@ -47,7 +47,7 @@ function openBag(bag: Ber): Ber[] {
       return [value];
     case `${BAGS}.3`:
     case `${BAGS}.4`:
-      return X509_VALUES.includes(value.at(0).oid()) ? [new Ber(value.at(1).at(0).octets())] : [];
+      return X509_VALUES.includes(value.at(0).oid()) ? [value.at(1).at(0).inner()] : [];
     case `${BAGS}.6`:
       return value.children.flatMap(openBag);
     default:
@@ -58,14 +58,15 @@ function openBag(bag: Ber): Ber[] {
 /** Checks the MAC and returns the certificates, CRLs and keys. A shrouded key is returned still encrypted. */
 export function openPkcs12(unlocker: Unlocker, pfx: Ber): Ber[] {
   if (pfx.at(1).at(0).oid() !== DATA) throw fault('unsupported', 'it is signed, not protected with a password');
-  const content = pfx.at(1).at(1).at(0).octets();
+  const safe = pfx.at(1).at(1).at(0);
   const macData = pfx.children[2];
   if (macData) {
+    const content = safe.octets();
     const expected = macData.at(0).at(1).octets();
     unlocker.unlock(
       WHAT,
       (password) => unlocker.crypto.equal(computeMac(unlocker, password, macData, content), expected) || undefined,
     );
   }
-  return new Ber(content).children.flatMap((info) => openContent(unlocker, info).children.flatMap(openBag));
+  return safe.inner().children.flatMap((info) => openContent(unlocker, info).children.flatMap(openBag));
 }

@@ -154,7 +154,7 @@ describe('limits', () => {
     ['rounds of key derivation', pbes2(`${RSADSI}.5.12`, integer(2 ** 31))],
     ['MiB of memory', pbes2('1.3.6.1.4.1.11591.4.11', [2 ** 22, 8, 1].map(integer))],
     ['nested more than 40 deep', Buffer.alloc(100_000, Buffer.of(0x30, 0x80))],
-    ['more than 100000 elements', sequence(Buffer.alloc(200_002, Buffer.of(5, 0)))],
+    ['more than 400000 ASN.1 elements', sequence(Buffer.alloc(800_000, Buffer.of(5, 0)))],
     ['more than 20000 PEM blocks', pem('X', Buffer.of(0)).repeat(20_001)],
   ])('refuse a file for "%s"', (cause, input) => {
     const refusal = { code: 'ERR_TLS_FILE_LIMIT', message: expect.stringContaining(cause) };
