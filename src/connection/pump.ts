@@ -42,6 +42,8 @@ export class Pump {
   #driver: Driver | undefined;
   #lastWait: string | undefined;
   #tasks: Task[] | undefined;
+  /** The index of the next. Shifting a long array would move all the others each time. */
+  #taskAt = 0;
   #data: Buffer | undefined;
   #inputEnded = false;
   #owesDrain = false;
@@ -185,10 +187,9 @@ export class Pump {
   }
 
   #nextTask(): boolean {
-    const task = this.#tasks?.[0];
+    const task = this.#tasks?.[this.#taskAt];
     if (!task || !this.#isDue(task)) return false;
-    this.#tasks?.shift();
-    if (this.#tasks?.length === 0) this.#tasks = undefined;
+    if (++this.#taskAt === this.#tasks?.length) [this.#tasks, this.#taskAt] = [undefined, 0];
     this.#perform(task);
     return true;
   }
@@ -197,7 +198,7 @@ export class Pump {
   #rest(): boolean {
     if (this.dead) return false;
     if (this.#flush()) return true;
-    const writesWait = this.#tasks?.some(({ isWrite }) => isWrite);
+    const writesWait = this.#tasks?.some(({ isWrite }, at) => isWrite && at >= this.#taskAt);
     if (this.#owesDrain && !writesWait && !this.#blocked) {
       this.#owesDrain = false;
       this.#sink.drain?.();

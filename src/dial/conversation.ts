@@ -21,7 +21,10 @@ export class Conversation {
   readonly #stream: Duplex;
   readonly #peer: string;
   readonly #codePrefix: string;
+  /** What has not been taken. It ends at `#stored` in `#store`, which has room for more. */
   #buffer = EMPTY;
+  #store = EMPTY;
+  #stored = 0;
   #total = 0;
   #lastLine = '';
   #failure: unknown;
@@ -65,13 +68,24 @@ export class Conversation {
     if (request !== undefined) this.#stream.write(request);
   }
 
+  #append(chunk: Uint8Array): void {
+    const length = this.#buffer.length + chunk.length;
+    if (this.#stored + chunk.length > this.#store.length) {
+      this.#store = Buffer.concat([this.#buffer], 2 * length);
+      this.#stored = this.#buffer.length;
+    }
+    this.#store.set(chunk, this.#stored);
+    this.#stored += chunk.length;
+    this.#buffer = this.#store.subarray(this.#stored - length, this.#stored);
+  }
+
   async #more(): Promise<void> {
     for (;;) {
       const chunk: unknown = this.#stream.read();
       if (chunk instanceof Uint8Array) {
         this.#total += chunk.length;
         if (this.#total > MAX_CONVERSATION) throw this.violation(`sent more than ${MAX_CONVERSATION} bytes before TLS`);
-        this.#buffer = Buffer.concat([this.#buffer, chunk]);
+        this.#append(chunk);
         return;
       }
       if (chunk !== null)
