@@ -1,4 +1,5 @@
 // Writes dist/cli/. It is CommonJS in one file, which starts sooner than modules and lets V8 cache what it compiled.
+import { isAscii } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -36,7 +37,11 @@ export async function buildCommand(root) {
     ...options,
     entryPoints: ['src/cli/main.ts'],
     outfile: output('commands.cjs'),
-    banner: { js: '(function (require, __filename) {' },
+    // Node's own `performance` loads nine modules when it is first touched.
+    banner: { js: '(function (require, __filename) { const performance = { now: () => process.uptime() * 1000 };' },
+    // V8 spends time on each byte of the source and each name in its cache.
+    minify: true,
+    legalComments: 'none',
     footer: { js: '})' },
     // It is used only for `createRequire`, which takes a path as well.
     define: { 'import.meta.url': '__filename' },
@@ -44,10 +49,9 @@ export async function buildCommand(root) {
     plugins: [inlineMlKem],
     metafile: true,
   });
-  const digest = createHash('sha256')
-    .update(readFileSync(output('commands.cjs')))
-    .digest('hex')
-    .slice(0, 16);
+  const bundle = readFileSync(output('commands.cjs'));
+  if (!isAscii(bundle)) throw new Error('the launcher reads only ASCII: use escapes in regular expressions');
+  const digest = createHash('sha256').update(bundle).digest('hex').slice(0, 16);
   await build({
     ...options,
     entryPoints: ['src/cli/launch.ts'],

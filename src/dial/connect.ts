@@ -1,9 +1,9 @@
 import type { LookupAddress } from 'node:dns';
-import { connect, isIP, type NetConnectOpts, type Socket } from 'node:net';
+import { connect, type NetConnectOpts, type Socket } from 'node:net';
 import { printable } from '../wire/bytes.js';
 import { messageOf, TlsError } from '../wire/error.js';
 import type { Deadline } from './deadline.js';
-import { type Endpoint, formatEndpoint } from './target.js';
+import { type Endpoint, formatEndpoint, isIP } from './target.js';
 
 /** Every address of a name, in the order in which to try them. */
 export type Resolver = (host: string, family: 0 | 4 | 6) => Promise<readonly LookupAddress[]>;

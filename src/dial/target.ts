@@ -1,4 +1,4 @@
-import { isIP, isIPv6 } from 'node:net';
+import { isIPv6 as hasIPv6Form, isIPv4 } from 'node:net';
 import { printable } from '../wire/bytes.js';
 import { type TlsError, usageError } from '../wire/error.js';
 import type { StartTlsProtocol } from './starttls/protocols.js';
@@ -59,6 +59,13 @@ const SERVICES: Readonly<Record<string, readonly [port: number, starttls?: Start
 
 const MAX_HOST_LENGTH = 254;
 const URL_PARTS = /^([a-z][a-z0-9+.-]*):\/\/(?:([^/?#]*)@)?([^/?#]*)/i;
+
+/** Node's pattern takes milliseconds to compile, which most targets are spared. */
+const isIPv6 = (text: string) => text.indexOf(':') < text.lastIndexOf(':') && hasIPv6Form(text);
+
+export function isIP(text: string): 0 | 4 | 6 {
+  return isIPv4(text) ? 4 : isIPv6(text) ? 6 : 0;
+}
 
 function service(name: string) {
   return Object.hasOwn(SERVICES, name) ? SERVICES[name] : undefined;

@@ -30,6 +30,19 @@ describe('the cache of compiled code', () => {
     expect(readFileSync(file, 'latin1')).toMatch(/untouched$/);
   });
 
+  it('is made again for flags that it has not seen, and only once', async () => {
+    const { cached, tlsmith } = install();
+    await tlsmith('ciphers');
+    const [file] = cached();
+    const before = readFileSync(file).length;
+    await tlsmith('ciphers', '-V');
+    expect(readFileSync(file).length).toBeGreaterThan(before);
+    appendFileSync(file, 'untouched');
+    await tlsmith('ciphers');
+    await tlsmith('ciphers', '-V', 'AES');
+    expect(readFileSync(file, 'latin1')).toMatch(/untouched$/);
+  });
+
   it('is replaced when V8 cannot use it', async () => {
     const { cached, tlsmith } = install();
     await tlsmith('version');

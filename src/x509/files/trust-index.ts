@@ -12,17 +12,13 @@ const MAX_SEARCHES = 64;
 /** A file of no more certificates is parsed at once, so that a malformed one is reported and not passed over. */
 const MAX_EAGER_CERTIFICATES = 16;
 
-/**
- * Matches the bytes of every certificate that mentions `name`, in any string type, case and spacing, and few others.
- * It looks for the longest run of ASCII in the name's last attribute.
- */
-function mentionOf(name: Name): RegExp {
-  const runs = name.rdns.at(-1)?.[0]?.text?.match(/[!-~]([ -~]{0,46}[!-~])?/g) ?? [];
-  const longest = runs.reduce((best, run) => (run.length > best.length ? run : best), '');
-  const pattern = longest.replace(/ +|./g, (part) =>
-    part[0] === ' ' ? '\\s[\\s\\0]*' : `\\x${part.charCodeAt(0).toString(16)}\\0{0,3}`,
-  );
-  return new RegExp(pattern, 'i');
+/** Without what differs between spellings of a name: case, spacing, and the zeros of the wide string types. */
+const folded = (text: string) => text.replace(/[\0\s]+/g, '').toLowerCase();
+
+/** The longest run of ASCII in the last attribute of `name`. Each certificate that mentions the name has it, and few others. */
+function mentionOf(name: Name): string {
+  const runs = name.rdns.at(-1)?.[0]?.text?.match(/[ -~]+/g) ?? [];
+  return folded(runs.reduce((best, run) => (run.length > best.length ? run : best), ''));
 }
 
 /** Parses a certificate only when a chain asks for a name that its bytes mention. */
@@ -33,16 +29,16 @@ class IndexedTrustStore implements TrustStore {
 
   constructor(entries: readonly Unparsed[], crls: readonly Crl[]) {
     this.#parsed = new MemoryTrustStore([], crls);
-    this.#unparsed = entries;
+    this.#unparsed = entries.map(({ mentions, der }) => ({ mentions: folded(mentions), der }));
   }
 
   find(subject: Name): readonly TrustEntry[] {
     if (this.#unparsed.length > 0 && !this.#searched.has(subject.key)) {
-      const mention = this.#searched.add(subject.key).size > MAX_SEARCHES ? undefined : mentionOf(subject);
+      const mention = this.#searched.add(subject.key).size > MAX_SEARCHES ? '' : mentionOf(subject);
       const rest: Unparsed[] = [];
       for (const entry of this.#unparsed) {
-        if (mention?.test(entry.mentions) === false) rest.push(entry);
-        else this.#parse(entry);
+        if (entry.mentions.includes(mention)) this.#parse(entry);
+        else rest.push(entry);
       }
       this.#unparsed = rest;
     }
