@@ -1,6 +1,6 @@
 // TLSA records: RFC 6698 and RFC 7671.
 import type { Primitives, PublicKey } from '../crypto/primitives.js';
-import { TlsError, usageError } from '../wire/error.js';
+import { messageOf, TlsError, usageError } from '../wire/error.js';
 import { HASH_LENGTHS } from '../wire/schemes.js';
 import { parsePublicKey } from './algorithms.js';
 import { Certificate } from './certificate.js';
@@ -48,7 +48,7 @@ export function parseTlsa(text: string): TlsaRecord {
   }
   const record = { usage: +usage, selector: +selector, matchingType: +matchingType, data: Buffer.from(hex, 'hex') };
   const fault = tlsaFault(record);
-  if (fault) throw usageError('ERR_INVALID_ARG_VALUE', `the TLSA record is unusable: ${fault}`);
+  if (fault) throw usageError('ERR_INVALID_ARG_VALUE', fault);
   return record;
 }
 
@@ -105,4 +105,20 @@ export class TlsaSet {
       .filter(({ selector, matchingType }) => selector !== WHOLE_CERTIFICATE && matchingType === EXACT)
       .map((record) => ({ record, key: parsePublicKey(record.data) }));
   }
+}
+
+/** Passes over the records that cannot be used, as a client must (RFC 6698, section 4.1), and throws if none can. */
+export function usableRecords(texts: readonly string[], passOver?: (index: number, why: string) => void): TlsaRecord[] {
+  let reason = '';
+  const records = texts.flatMap((text, index) => {
+    try {
+      return [parseTlsa(text)];
+    } catch (error) {
+      reason = messageOf(error);
+      passOver?.(index, reason);
+      return [];
+    }
+  });
+  if (records.length === 0) throw usageError('ERR_INVALID_ARG_VALUE', `no TLSA record is usable: ${reason}`);
+  return records;
 }

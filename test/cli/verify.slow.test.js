@@ -1,11 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { pem } from '../support/der.js';
 import { missing, run, runTlsmith } from '../support/peers.js';
-import { issue, pki, saved } from '../support/pki.js';
-import { CASES } from '../x509/path/cases/index.js';
-
-const fileOf = (items, kind = 'CERTIFICATE') =>
-  saved('items.pem', items.map(({ der, label = kind }) => pem(label, der)).join(''));
+import { issue, pki } from '../support/pki.js';
+import { CASES, fileOf } from '../x509/path/cases/index.js';
 
 /** Without OpenSSL's error queue, and the details that it prints below a policy. */
 function comparable({ status, stdout, stderr }) {

@@ -13,7 +13,7 @@ export const rootOf = (made) => (made.issuer ? rootOf(made.issuer) : made);
 
 /** Verifies a leaf that comes with its intermediates, trusting its root unless the options say otherwise. */
 export function verify(leaf, options = {}) {
-  return verifyChain(leaf.chain.map(parsed), { trust: storeOf(rootOf(leaf)), ...options }, crypto);
+  return verifyChain(leaf.chain.map(parsed), { ...options, trust: options.trust ?? storeOf(rootOf(leaf)) }, crypto);
 }
 
 /** `['CERT_HAS_EXPIRED@0']` */

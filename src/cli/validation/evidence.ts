@@ -1,29 +1,19 @@
 // The DANE and Certificate Transparency flags of s_client.
 import { readUserFile } from '../../node/read-file.js';
 import { printable } from '../../wire/bytes.js';
-import { messageOf, usageError } from '../../wire/error.js';
+import { usageError } from '../../wire/error.js';
 import { parseCtLogs } from '../../x509/ct/logs.js';
-import { parseTlsa } from '../../x509/dane.js';
+import { usableRecords } from '../../x509/dane.js';
 import { plainText } from '../../x509/files/text.js';
-import type { TlsaRecord, VerifyOptions } from '../../x509/verify-options.js';
+import type { VerifyOptions } from '../../x509/verify-options.js';
 import type { FlagValues } from '../flags/table.js';
 import { reportFailure } from '../report.js';
 import type { EVIDENCE_FLAGS } from './flags.js';
 
 type Flags = FlagValues<typeof EVIDENCE_FLAGS>;
 
-/** A record that cannot be used is passed over, as one from the DNS would be. */
-function usableRecords(texts: readonly string[]): TlsaRecord[] {
-  const records = texts.flatMap((text, index) => {
-    try {
-      return [parseTlsa(text)];
-    } catch (error) {
-      reportFailure(`warning: -dane_tlsa_rrdata number ${index + 1} is passed over: ${messageOf(error)}`);
-      return [];
-    }
-  });
-  if (records.length === 0) throw usageError('ERR_INVALID_ARG_VALUE', 'no -dane_tlsa_rrdata record is usable');
-  return records;
+function warn(index: number, reason: string): void {
+  reportFailure(`warning: -dane_tlsa_rrdata number ${index + 1} is passed over: ${reason}`);
 }
 
 export function daneOptions({
@@ -35,7 +25,7 @@ export function daneOptions({
   if (domain === undefined || !texts) {
     throw usageError('ERR_MISSING_OPTION', '-dane_tlsa_domain and -dane_tlsa_rrdata need each other');
   }
-  return { hosts: [domain], dane: { records: usableRecords(texts), skipEeNameChecks: dane_ee_no_namechecks } };
+  return { hosts: [domain], dane: { records: usableRecords(texts, warn), skipEeNameChecks: dane_ee_no_namechecks } };
 }
 
 export function transparencyOptions({ ctlogfile = process.env.CTLOG_FILE || undefined }: Flags): VerifyOptions {

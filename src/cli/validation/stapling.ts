@@ -58,7 +58,7 @@ function fromResponder(
     issuer,
     crypto,
     passInvalid: true,
-    onEvent: (event) => event.type === 'failed' && note(messageOf(event.error)),
+    onError: (error) => note(messageOf(error)),
   });
   return () => {
     if (flags.status_verbose && responderOf(certificate)) note(`AIA URL: ${printable(url)}`);

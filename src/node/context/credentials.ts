@@ -12,6 +12,7 @@ import { combineTrust, MemoryTrustStore, type TrustStore } from '../../x509/trus
 import { completeChain } from '../../x509/verify.js';
 import {
   checkBytes,
+  checkFunction,
   checkMaterial,
   checkString,
   each,
@@ -108,8 +109,21 @@ export function issuerOf({ chain }: Credential, trust: TrustStore, crypto: Primi
   return completeChain([chain[0]], combineTrust([new MemoryTrustStore(chain.slice(1)), trust]), crypto)[1];
 }
 
+function checkListener(value: unknown, name: string): (error: unknown) => void {
+  checkFunction(value, name);
+  return value as (error: unknown) => void;
+}
+
+function checkResponder(value: unknown, name: string): string {
+  const url = checkString(value, name);
+  if (!URL.canParse(url) || new URL(url).protocol !== 'http:') throw wrongValue(name, 'must be an http: address');
+  return url;
+}
+
+const checkStapling = fields({ url: checkResponder, timeout: integer(1), onError: checkListener });
+
 function fetchedStaple(credential: Credential, how: unknown, trust: TrustStore, crypto: Primitives) {
-  const source = how === true ? {} : fields({ url: checkString, timeout: integer(1) })(how, 'stapleOCSP');
+  const source = how === true ? {} : checkStapling(how, 'stapleOCSP');
   const [certificate] = credential.chain;
   const issuer = issuerOf(credential, trust, crypto);
   if (!issuer) throw wrongValue('stapleOCSP', `needs the issuer of ${certificate.subject} in "cert" or "ca"`);

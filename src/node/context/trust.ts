@@ -1,11 +1,14 @@
 import type { Credential, Settings } from '../../config/settings.js';
 import type { Primitives } from '../../crypto/primitives.js';
+import { parseAddress } from '../../x509/address.js';
 import type { Certificate } from '../../x509/certificate.js';
 import { parseCtLogs } from '../../x509/ct/logs.js';
-import { parseTlsa } from '../../x509/dane.js';
+import { usableRecords } from '../../x509/dane.js';
 import { readCertificates, readCrls } from '../../x509/files/material.js';
 import { plainText } from '../../x509/files/text.js';
 import { readTrust } from '../../x509/files/trust-index.js';
+import { oidByName } from '../../x509/oids.js';
+import { PURPOSES } from '../../x509/path/purposes.js';
 import { combineTrust, MemoryTrustStore, type TrustStore } from '../../x509/trust.js';
 import type { VerifyOptions } from '../../x509/verify-options.js';
 import {
@@ -54,17 +57,26 @@ function someOf<T>(check: Check<T>): Check<T[]> {
   };
 }
 
+function checkPolicy(value: unknown, name: string): string {
+  const oid = oidByName(checkString(value, name));
+  if (!oid) throw wrongValue(name, 'is not an object identifier');
+  return oid;
+}
+
+function checkAddress(value: unknown, name: string): string {
+  const address = checkString(value, name);
+  if (!parseAddress(address)) throw wrongValue(name, 'is not an IP address');
+  return address;
+}
+
 const checkVerification = fields({
   time: (value, name) => integer(0, Number.MAX_SAFE_INTEGER)(value instanceof Date ? value.getTime() : value, name),
   ignoreTime: checkBoolean,
-  purpose: oneOf(
-    ...(['sslclient', 'sslserver', 'nssslserver', 'smimesign', 'smimeencrypt'] as const),
-    ...(['crlsign', 'any', 'ocsphelper', 'timestampsign', 'codesign'] as const),
-  ),
+  purpose: oneOf(...PURPOSES),
   maxDepth: integer(0),
   securityLevel: integer(0, 5),
   hosts: someOf(checkString),
-  ip: checkString,
+  ip: checkAddress,
   email: checkString,
   partialWildcards: checkBoolean,
   ignoreCommonName: checkBoolean,
@@ -74,7 +86,7 @@ const checkVerification = fields({
   allowProxyCertificates: checkBoolean,
   suiteB: oneOf('128-only', '128', '192'),
   policyCheck: checkBoolean,
-  policies: someOf(checkString),
+  policies: someOf(checkPolicy),
   explicitPolicy: checkBoolean,
   inhibitAnyPolicy: checkBoolean,
   inhibitPolicyMapping: checkBoolean,
@@ -84,10 +96,9 @@ const checkVerification = fields({
 } satisfies Record<keyof VerificationOptions, Check<unknown>>);
 
 function checkDane(value: unknown, name: string): VerifyOptions['dane'] {
-  const record = (text: unknown, which: string) => parseTlsa(checkString(text, which));
-  const { records, ...rest } = fields({ records: someOf(record), skipEeNameChecks: checkBoolean })(value, name);
+  const { records, ...rest } = fields({ records: someOf(checkString), skipEeNameChecks: checkBoolean })(value, name);
   if (!records) throw wrongValue(name, 'needs records');
-  return { records, ...rest };
+  return { records: usableRecords(records), ...rest };
 }
 
 function checkTransparency(value: unknown, name: string): VerifyOptions['ct'] {

@@ -40,7 +40,7 @@ export interface CredentialOptions {
   privateKeyEngine?: string | undefined;
   privateKeyIdentifier?: string | undefined;
   /** Fetch an OCSP response for each certificate, keep it fresh and staple it. */
-  stapleOCSP?: boolean | { url?: string; timeout?: number } | undefined;
+  stapleOCSP?: boolean | { url?: string; timeout?: number; onError?: (error: unknown) => void } | undefined;
   /** An OCSP response to staple as it is, for the first certificate. */
   ocspResponse?: ArrayBufferView | undefined;
   /** A SignedCertificateTimestampList with its length prefix, for the first certificate. */
@@ -91,7 +91,7 @@ export interface TrustOptions {
   requireOCSP?: boolean | undefined;
   /** Client: TLSA records such as `3 1 1 0c72ac...`, which the caller has validated with DNSSEC. */
   dane?: { records: readonly string[]; skipEeNameChecks?: boolean } | undefined;
-  /** Client: demand valid SCTs from `required` (by default 1) of `logs`, the content of an OpenSSL log list. */
+  /** Client: demand valid SCTs from `required` (by default 1) of `logs`, a log list in OpenSSL's format or JSON. */
   certificateTransparency?: { logs: Material; required?: number } | undefined;
   verification?: VerificationOptions | undefined;
   /** The certificates whose names are sent as acceptable authorities. A server sends those of `ca` by default. */

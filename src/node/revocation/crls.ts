@@ -8,6 +8,7 @@ import type { DistributionPoint } from '../../x509/extensions.js';
 import { readCrls } from '../../x509/files/material.js';
 import { textsOf } from '../../x509/general-name.js';
 import { isSignedBy } from '../../x509/issuer.js';
+import type { Name } from '../../x509/name.js';
 import type { Problem, Verdict } from '../../x509/verdict.js';
 import { verifyChain } from '../../x509/verify.js';
 import type { VerifyOptions } from '../../x509/verify-options.js';
@@ -54,8 +55,15 @@ async function download(url: string, crypto: Primitives, route: Route): Promise<
   return pending;
 }
 
-function urlsOf(points: readonly DistributionPoint[] | undefined): string[] {
-  return (points ?? []).flatMap(({ names }) => textsOf(names, 'uri')).filter(isHttpUrl);
+/** An address, and the CA whose CRL should be there. */
+interface Source {
+  readonly url: string;
+  readonly issuer: Name;
+}
+
+function sourcesOf(points: readonly DistributionPoint[] | undefined, issuer: Name): Source[] {
+  const urls = (points ?? []).flatMap(({ names }) => textsOf(names, 'uri')).filter(isHttpUrl);
+  return urls.map((url) => ({ url, issuer }));
 }
 
 function isSignedWithin(path: readonly Certificate[], crl: Crl, crypto: Primitives): boolean {
@@ -64,10 +72,10 @@ function isSignedWithin(path: readonly Certificate[], crl: Crl, crypto: Primitiv
     .some(({ subject, publicKey }) => subject.equals(crl.issuer) && isSignedBy(crl, publicKey, crypto));
 }
 
-function wantedUrls({ path, problems }: Verdict, options: VerifyOptions, crypto: Primitives): string[] {
+function wantedSources({ path, problems }: Verdict, options: VerifyOptions, crypto: Primitives): Source[] {
   if (!problems.every(({ code }) => LEAVES_GENUINE.includes(code))) return [];
-  const lacking = problems.filter(({ code }) => WANTS_CRL.includes(code));
-  const complete = lacking.flatMap(({ depth }) => urlsOf(path[depth]?.profile.distributionPoints));
+  const lacking = problems.filter(({ code }) => WANTS_CRL.includes(code)).flatMap(({ depth }) => path[depth] ?? []);
+  const complete = lacking.flatMap(({ profile, issuer }) => sourcesOf(profile.distributionPoints, issuer));
   if (!options.useDeltas) return complete;
   const checked = options.crlCheck === 'all' ? path : path.slice(0, 1);
   const known = checked.flatMap(({ issuer }) => [
@@ -77,7 +85,8 @@ function wantedUrls({ path, problems }: Verdict, options: VerifyOptions, crypto:
   const genuine = known.filter((crl) => crl.freshestCrl && isSignedWithin(path, crl, crypto));
   return [
     ...complete,
-    ...[...checked.map(({ profile }) => profile), ...genuine].flatMap((each) => urlsOf(each.freshestCrl)),
+    ...checked.flatMap(({ profile, issuer }) => sourcesOf(profile.freshestCrl, issuer)),
+    ...genuine.flatMap(({ freshestCrl, issuer }) => sourcesOf(freshestCrl, issuer)),
   ];
 }
 
@@ -102,14 +111,15 @@ export async function verifyWithDownloads(
   const failures: string[] = [];
   while (options.crlCheck && tried.size < MAX_DOWNLOADS) {
     const verdict = verifyChain(chain, trial, crypto);
-    const url = wantedUrls(verdict, trial, crypto).find((each) => !tried.has(each));
-    if (url === undefined) break;
+    const source = wantedSources(verdict, trial, crypto).find(({ url }) => !tried.has(url));
+    if (!source) break;
+    const { url, issuer } = source;
     tried.add(url);
     try {
       const crl = await download(url, crypto, route);
       crls.push(crl);
-      // A forgery must not be served again from memory.
-      if (isSignedWithin(verdict.path, crl, crypto)) remember(url, crl);
+      // A forgery, or another CA's list put in its place, must not be served again from memory.
+      if (crl.issuer.equals(issuer) && isSignedWithin(verdict.path, crl, crypto)) remember(url, crl);
     } catch (error) {
       failures.push(messageOf(error));
     }

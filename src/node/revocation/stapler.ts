@@ -12,16 +12,14 @@ const MAX_REFRESH = 6 * 3_600_000;
 const FIRST_RETRY = 1000;
 const MAX_RETRY = 5 * 60_000;
 
-export type StaplerEvent =
-  { readonly type: 'fetched'; readonly response: Buffer } | { readonly type: 'failed'; readonly error: unknown };
-
 export interface StaplerOptions extends OcspRoute {
   readonly certificate: Certificate;
   readonly issuer: Certificate;
   readonly crypto: Primitives;
   /** Staple even a response that clients should refuse, as a server for testing them does. */
   readonly passInvalid?: boolean;
-  readonly onEvent?: ((event: StaplerEvent) => void) | undefined;
+  /** Told why a fetch brought nothing to staple. */
+  readonly onError?: ((error: unknown) => void) | undefined;
   readonly now?: () => number;
 }
 
@@ -53,19 +51,19 @@ class Stapler {
   }
 
   async #refresh(): Promise<void> {
-    const { certificate, issuer, crypto, onEvent } = this.#options;
-    let event: StaplerEvent;
+    const { certificate, issuer, crypto, onError } = this.#options;
     try {
-      const response = detach(await fetchOcsp(certificate, issuer, crypto, this.#options));
-      this.#adopt(response);
+      this.#adopt(detach(await fetchOcsp(certificate, issuer, crypto, this.#options)));
       this.#retryDelay = FIRST_RETRY;
-      event = { type: 'fetched', response };
     } catch (error) {
       this.#nextFetch = this.#now() + this.#retryDelay;
       this.#retryDelay = Math.min(this.#retryDelay * 2, MAX_RETRY);
-      event = { type: 'failed', error };
+      try {
+        onError?.(error);
+      } catch {
+        // A listener's own fault must not end a handshake.
+      }
     }
-    onEvent?.(event);
   }
 
   #adopt(response: Buffer): void {

@@ -52,7 +52,7 @@ function isSoundlySigned(validation: Validation, signed: Signed, { publicKey }: 
 function delegateFault(validation: Validation, delegate: Certificate, issuer: Certificate): string | undefined {
   const { extendedKeyUsage, invalid: unreadable, unhandledCritical } = delegate.profile;
   if (!delegate.issuer.equals(issuer.subject) || !isSoundlySigned(validation, delegate, issuer)) {
-    return "the certificate's issuer has not certified";
+    return "is not soundly certified by the certificate's issuer";
   }
   const maySign = delegate.allowsKeyUsage('digitalSignature') || delegate.allowsKeyUsage('nonRepudiation');
   if (!maySign || !extendedKeyUsage?.includes(OID.ocspSigning)) return 'is not appointed to sign OCSP responses';
@@ -60,7 +60,12 @@ function delegateFault(validation: Validation, delegate: Certificate, issuer: Ce
   return validation.isCurrent(delegate) ? undefined : 'has expired or is not yet valid';
 }
 
-function signerFault(validation: Validation, basic: BasicResponse, issuer: Certificate): string | undefined {
+function signerFault(
+  validation: Validation,
+  basic: BasicResponse,
+  certificate: Certificate,
+  issuer: Certificate,
+): string | undefined {
   const { responder } = basic;
   const isNamed = ({ subject, publicKey }: Certificate) =>
     Buffer.isBuffer(responder)
@@ -70,7 +75,12 @@ function signerFault(validation: Validation, basic: BasicResponse, issuer: Certi
   if (named.length === 0) return 'comes from a responder whose certificate is missing';
   const signers = named.filter((signer) => isSoundlySigned(validation, basic, signer));
   if (signers.length === 0) return 'has a signature that is wrong or too weak';
-  const faults = signers.map((signer) => (signer === issuer ? undefined : delegateFault(validation, signer, issuer)));
+  const faults = signers.map((signer) => {
+    if (signer === issuer) return undefined;
+    // Whoever has stolen a key must not be able to say with it that it is not revoked.
+    const isOwnKey = signer.publicKey.raw.equals(certificate.publicKey.raw);
+    return isOwnKey ? 'cannot answer for itself' : delegateFault(validation, signer, issuer);
+  });
   return faults.includes(undefined) ? undefined : `is signed by "${signers[0]?.subject}", which ${faults[0]}`;
 }
 
@@ -116,6 +126,6 @@ export function checkOcspResponse(
   const answers = basic.responses.filter(({ id }) => identifies(validation, id, certificate, issuer));
   const answer = answers.find(({ status }) => status === 'revoked') ?? answers[0];
   if (!answer) return invalid('is about another certificate');
-  const fault = signerFault(validation, basic, issuer);
+  const fault = signerFault(validation, basic, certificate, issuer);
   return fault ? invalid(fault) : judgeAnswer(validation, basic, answer);
 }

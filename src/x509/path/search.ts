@@ -80,7 +80,12 @@ function* endings(validation: Validation, links: readonly Link[], top: Link): Ge
     if (!tlsa || dane) return true;
   }
   for (const { record, key } of tlsa?.keys ?? []) {
-    if (validation.isSignedBy(top.certificate, key))
+    // A certificate for the key, if one came, is the anchor, so that its constraints hold.
+    validation.willCompare(validation.pool.length);
+    const isSent = validation.pool.some(
+      (each) => each.publicKey.spki.equals(key.spki) && mayHaveIssued(each, top.certificate),
+    );
+    if (!isSent && validation.isSignedBy(top.certificate, key))
       yield { links, end: 'anchor', dane: { record, depth, bareKey: true } };
   }
   return false;

@@ -1,8 +1,10 @@
-import { explicit, oid, sequence } from '../../../support/der.js';
+import { parseDer } from '../../../../src/x509/der.js';
+import { bits, explicit, integer, oid, sequence } from '../../../support/der.js';
 import { DAY, issue, pki } from '../../../support/pki.js';
 import { forged, line } from '../../../support/verdicts.js';
 
 const PAST = { notBefore: '2020-01-01', notAfter: '2021-01-01' };
+const P256_ORDER = 0xffffffff00000000ffffffffffffffffbce6faada7179e84f3b9cac2fc632551n;
 const SERVER_AUTH = oid('1.3.6.1.5.5.7.3.1');
 
 /** Another certificate for the same name and key. */
@@ -14,6 +16,14 @@ const withSettings = (made, settings) => ({
 });
 const trustedForServers = (made) => withSettings(made, sequence(SERVER_AUTH));
 const rejectedForServers = (made) => withSettings(made, explicit(0, SERVER_AUTH));
+
+/** If (r, s) is an ECDSA signature then so is (r, n - s), which takes no key to make. */
+function respelled({ der }) {
+  const [body, algorithm, signature] = parseDer(der, 'the certificate').items();
+  const [r, s] = parseDer(signature.bits(), 'the signature').items();
+  const negated = P256_ORDER - BigInt(`0x${s.content.toString('hex')}`);
+  return { der: sequence(body.raw, algorithm.raw, bits(sequence(r.raw, integer(negated)))) };
+}
 
 function crossSigned(oldOptions) {
   const old = issue({ subject: 'Old Root', ca: true, ...oldOptions });
@@ -34,7 +44,7 @@ export const BUILDING = [
   ],
   ["a root's wrong signature on itself", '', () => ({ leaf: pki.ec, trusted: [forged(pki.root)] })],
   [
-    'the same, checked',
+    "a root's wrong signature on itself, checked",
     'CERT_SIGNATURE_FAILURE@2',
     () => ({ leaf: pki.ec, trusted: [forged(pki.root)], flags: '-check_ss_sig' }),
   ],
@@ -73,7 +83,11 @@ export const BUILDING = [
     },
   ],
   ['an intermediate alone in the store', 'UNABLE_TO_GET_ISSUER_CERT@1', () => ({ leaf: pki.ec, trusted: [pki.inter] })],
-  ['the same, as a partial chain', '', () => ({ leaf: pki.ec, trusted: [pki.inter], flags: '-partial_chain' })],
+  [
+    'an intermediate alone in the store, as a partial chain',
+    '',
+    () => ({ leaf: pki.ec, trusted: [pki.inter], flags: '-partial_chain' }),
+  ],
   [
     'the leaf itself in the store, as a partial chain',
     '',
@@ -191,6 +205,26 @@ export const BUILDING = [
     'CERT_REJECTED@1',
     () => ({ leaf: pki.ec, trusted: [rejectedForServers(pki.inter), pki.root], flags: '-purpose sslserver' }),
   ],
+  [
+    'the same, with the signature of the copy respelled',
+    'CERT_REJECTED@1',
+    () => ({
+      leaf: pki.ec,
+      untrusted: [respelled(pki.inter)],
+      trusted: [rejectedForServers(pki.inter), pki.root],
+      flags: '-purpose sslserver',
+    }),
+  ],
+  [
+    'a rejected root, of which the peer sends a cross-certificate',
+    'CERT_REJECTED@2',
+    () => {
+      const { old, cross } = crossSigned();
+      const trusted = [rejectedForServers(pki.root), old];
+      return { leaf: pki.ec, untrusted: [pki.inter, cross], trusted, flags: '-purpose sslserver' };
+    },
+  ],
+  ['a respelled signature', '', () => ({ leaf: pki.ec, untrusted: [respelled(pki.inter)] })],
   [
     'a root that is both listed and rejected',
     'CERT_REJECTED@2',

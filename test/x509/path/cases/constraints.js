@@ -20,7 +20,7 @@ const subtrees = (number, bases) => ({
     ),
   ],
 });
-const permit = (...bases) => subtrees(0, bases);
+export const permit = (...bases) => subtrees(0, bases);
 const exclude = (...bases) => subtrees(1, bases);
 const network = (hex) => tlv(0x87, Buffer.from(hex, 'hex'));
 const directory = (text) => explicit(4, name(text));

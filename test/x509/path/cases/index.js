@@ -1,4 +1,6 @@
 // Chains and what is wrong with each. One test holds our verdict to `problems`; another holds our output to OpenSSL's.
+import { pem } from '../../../support/der.js';
+import { saved } from '../../../support/pki.js';
 import { rootOf } from '../../../support/verdicts.js';
 import { BUILDING } from './building.js';
 import { CONSTRAINTS } from './constraints.js';
@@ -22,3 +24,8 @@ export const CASES = Object.entries({ BUILDING, ROLES, CONSTRAINTS, POLICIES, RE
     },
   })),
 );
+
+export const caseNamed = (title) => CASES.find((each) => each.title === title);
+
+export const pemOf = (items, kind = 'CERTIFICATE') => items.map(({ der, label = kind }) => pem(label, der)).join('');
+export const fileOf = (items, kind) => saved('items.pem', pemOf(items, kind));

@@ -36,7 +36,12 @@ export const ROLES = [
   ['a change of key, which does not lengthen the path', '', () => line({ pathLength: 0 }, { subject: 'CA 0' }, {})],
   ['an unknown critical extension', 'UNHANDLED_CRITICAL_EXTENSION@0', () => line(UNKNOWN_CRITICAL)],
   ['the same in a CA', 'UNHANDLED_CRITICAL_EXTENSION@1', () => line(UNKNOWN_CRITICAL, {})],
-  ['the same, ignored', '', () => as('-ignore_critical', line(UNKNOWN_CRITICAL))],
+  ['an unknown critical extension, ignored', '', () => as('-ignore_critical', line(UNKNOWN_CRITICAL))],
+  [
+    'a critical TLS feature',
+    'UNHANDLED_CRITICAL_EXTENSION@0',
+    () => line({ extensions: [extension('1.3.6.1.5.5.7.1.24', sequence(integer(5)), true)] }),
+  ],
   [
     'an extension twice',
     'INVALID_EXTENSION@0',
@@ -58,7 +63,12 @@ export const ROLES = [
   ["a client's certificate as a client", '', () => as('-purpose sslclient', pki.client)],
   ["a client's certificate as a server", 'INVALID_PURPOSE@0', () => as('-purpose sslserver', pki.client)],
   ['the same, by -verify_name', 'INVALID_PURPOSE@0', () => as('-verify_name ssl_server', pki.client)],
-  ['the same, for any purpose', '', () => as('-purpose any', pki.client)],
+  [
+    "a server's certificate for mail, by -verify_name",
+    'INVALID_PURPOSE@0',
+    () => as('-verify_name smime_sign', line({ extendedKeyUsage: ['serverAuth', 'clientAuth'] })),
+  ],
+  ["a client's certificate for any purpose", '', () => as('-purpose any', pki.client)],
   [
     'anyExtendedKeyUsage as a server',
     'INVALID_PURPOSE@0',
@@ -173,6 +183,7 @@ export const ROLES = [
 
   ['Suite B: P-256', '', () => as('-suiteB_128_only', pki.ec)],
   ['Suite B: P-256 below P-384', '', () => as('-suiteB_128', below({ ca: true, ...p384 }, { hash: 'sha384' }))],
+  ['Suite B: P-384 at 128 bits only', 'SUITE_B_LOS_NOT_ALLOWED@0', () => as('-suiteB_128_only', pki.p384)],
   ['Suite B: P-256 at 192 bits', 'SUITE_B_LOS_NOT_ALLOWED@0', () => as('-suiteB_192', pki.ec)],
   ['Suite B: P-384 below P-256', 'SUITE_B_CANNOT_SIGN_P_384_WITH_P_256@0', () => as('-suiteB_128', pki.p384)],
   ['Suite B: RSA', 'SUITE_B_INVALID_ALGORITHM@0', () => as('-suiteB_128', pki.rsa)],
