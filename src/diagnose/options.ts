@@ -62,7 +62,9 @@ export const checkDemands = fields({ days: integer(0), fetchIssuers: checkBoolea
 
 /** An option that is neither a context's nor one of `ReachOptions` throws. */
 export function planFrom(options: ReachOptions & SecureContextOptions): Plan & { readonly downloadCrls: boolean } {
-  const own = Object.entries(checkObject(options, 'options')).filter(([name]) => !CONTEXT_OPTIONS.has(name));
+  // The chain is always verified.
+  const isContexts = (name: string) => CONTEXT_OPTIONS.has(name) && name !== 'rejectUnauthorized';
+  const own = Object.entries(checkObject(options, 'options')).filter(([name]) => !isContexts(name));
   const { servername, timeout, signal, ...reach } = fields(REACH_FIELDS)(Object.fromEntries(own), 'options');
   const { starttls, name, proxy, path, family, localAddress } = reach;
   const { settings, recipe } = createSecureContext({ ...options, requestOCSP: true });

@@ -118,6 +118,8 @@ const KINDS = new Map([
 
 export interface Route {
   readonly endpoint: Endpoint;
+  /** An HTTP proxy's address, with any credentials, for requests that need no tunnel. */
+  readonly httpUrl: URL | undefined;
   /** Asks the proxy at the other end of `stream` for a tunnel to `target`. */
   tunnel(stream: Duplex, target: Endpoint, deadline: Deadline): Promise<void>;
 }
@@ -140,8 +142,11 @@ export function parseProxy(options: ProxyOptions): Route {
   const password = options.password ?? fromUrl[1];
   if (user === undefined && password !== undefined) throw invalid('has a password but no user name');
   const credentials = user === undefined ? undefined : { user, password: password ?? '' };
+  const login = credentials ? `${Object.values(credentials).map(encodeURIComponent).join(':')}@` : '';
+  const address = `http://${login}${formatEndpoint(endpoint)}`;
   return {
     endpoint,
+    httpUrl: url.scheme === 'http' && URL.canParse(address) ? new URL(address) : undefined,
     async tunnel(stream, { host, port }, deadline) {
       const target = { host: checkedHost(host), port };
       const talk = new Conversation(stream, 'the proxy', 'ERR_PROXY');

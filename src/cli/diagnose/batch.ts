@@ -24,7 +24,7 @@ function readTargets(path: string): string[] {
 
 function isInputRedirected(): boolean {
   const input = fs.fstatSync(0);
-  return input.isFIFO() || input.isFile();
+  return input.isFIFO() || input.isFile() || input.isSocket();
 }
 
 export function targetsFrom(flags: Flags, operands: readonly string[]): string[] {

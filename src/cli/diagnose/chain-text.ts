@@ -1,5 +1,5 @@
 import type { CertificateReport } from '../../diagnose/reports.js';
-import { counted, listed } from '../../diagnose/words.js';
+import { counted, DAY, listed } from '../../diagnose/words.js';
 import { type Style, type Tone, wrapped } from './style.js';
 
 const MAX_NAME = 44;
@@ -7,7 +7,8 @@ const FEW_DAYS = 14;
 
 type Cell = readonly [text: string, tone?: Tone];
 
-function lifetime({ daysLeft }: CertificateReport): Cell {
+function lifetime({ daysLeft, notBefore, notAfter }: CertificateReport): Cell {
+  if (daysLeft * DAY > Date.parse(notAfter) - Date.parse(notBefore)) return ['not yet valid', 'red'];
   if (daysLeft < 0) return [daysLeft === -1 ? 'expired' : `expired ${counted(-daysLeft - 1, 'day')} ago`, 'red'];
   return [`${counted(daysLeft, 'day')} left`, daysLeft < FEW_DAYS ? 'yellow' : undefined];
 }

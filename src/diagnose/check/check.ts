@@ -9,6 +9,7 @@ import { failureStatus, type Outcome, type Plan, peerFor, reportHead, settingsFo
 import { type CheckReport, type Problem, STATUS, type Status } from '../reports.js';
 import { authorityNames } from '../words.js';
 import { type ChainDemands, type ChainFindings, examineChain } from './chain.js';
+import { fetchRoute } from './route.js';
 import { warningsOf } from './warnings.js';
 
 export interface CheckPlan extends Plan, ChainDemands {}
@@ -69,7 +70,8 @@ export async function runCheck(text: string, plan: CheckPlan): Promise<CheckRepo
   const peer = peerFor(text, plan);
   if ('status' in peer) return report(text, peer);
   const made = await shakeHands(text, peer, settingsFor(peer, plan.settings));
-  const chain = await examineChain(made, plan);
+  const chain = await examineChain(made, { ...plan, route: await fetchRoute(peer, plan.route) });
+  plan.signal?.throwIfAborted();
   const problems = [...chain.problems, ...(await explainFailure(made, chain)), ...chain.expiring];
   return report(text, { status: statusOf(made, chain), problems, peer, address: made.address }, made, chain);
 }

@@ -7,6 +7,7 @@ import { Deadline, isTimeout } from '../../dial/deadline.js';
 import { dial } from '../../dial/dial.js';
 import type { TlsError } from '../../wire/error.js';
 import { type Attempt, type AttemptOptions, attempt } from '../attempt.js';
+import { isCut } from '../causes/seen.js';
 import { Limiter } from '../limiter.js';
 import { hangUp, type Peer } from '../peer.js';
 import { type Flight, readFlight } from './flight.js';
@@ -28,6 +29,10 @@ export function failedAnswer<Value>(error: TlsError, phase: string | undefined, 
   return refused ? { outcome: 'no', begun } : { outcome: 'unknown', reason: error.message };
 }
 
+/** Resolves to undefined for no. */
+type Converse<Value> = (talk: Conversation) => Promise<Value | undefined>;
+type Ended = Partial<Pick<Attempt, 'error' | 'phase'>>;
+
 /** Puts questions to one server, a few at a time. */
 export class Prober {
   readonly peer: Peer;
@@ -42,12 +47,15 @@ export class Prober {
     this.#crypto = crypto;
   }
 
-  #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
-    return this.#limiter.run(() => {
+  /** A hang-up may be a refusal or a limit on connections, so it counts only if it comes again with none other open. */
+  async #inTurn<Result extends Ended>(work: () => Promise<Result>): Promise<Result> {
+    const counted = () => {
       this.peer.signal?.throwIfAborted();
       this.connections++;
       return work();
-    });
+    };
+    const result = await this.#limiter.run(counted);
+    return result.error && isCut(result.error) ? this.#limiter.alone(counted) : result;
   }
 
   /** A whole handshake. */
@@ -55,27 +63,30 @@ export class Prober {
     return this.#inTurn(() => attempt({ ...this.peer, ...changes }, settings, options));
   }
 
-  /** One exchange on a connection of its own. `converse` returns undefined for no. */
-  ask<Value>(converse: (talk: Conversation) => Promise<Value | undefined>): Promise<Answer<Value>> {
-    return this.#inTurn(async () => {
-      const { target, timeout, signal } = this.peer;
-      const deadline = new Deadline(timeout, signal);
-      let socket: Socket | undefined;
-      let talk: Conversation | undefined;
-      try {
-        const dialed = await dial(target, { ...this.peer.dial, deadline });
-        socket = dialed.socket;
-        talk = new Conversation(dialed.stream, 'the server', 'ERR_TLS');
-        const value = await deadline.during('handshake', converse(talk), () => talk?.waitingFor);
-        return value === undefined ? { outcome: 'no' } : { outcome: 'yes', value };
-      } catch (error) {
-        signal?.throwIfAborted();
-        return failedAnswer(ioError('the connection failed', error), deadline.phase);
-      } finally {
-        talk?.release();
-        if (socket) await hangUp(socket);
-      }
-    });
+  async #exchange<Value>(converse: Converse<Value>): Promise<Ended & { readonly value?: Value | undefined }> {
+    const { target, timeout, signal } = this.peer;
+    const deadline = new Deadline(timeout, signal);
+    let socket: Socket | undefined;
+    let talk: Conversation | undefined;
+    try {
+      const dialed = await dial(target, { ...this.peer.dial, deadline });
+      socket = dialed.socket;
+      talk = new Conversation(dialed.stream, 'the server', 'ERR_TLS');
+      return { value: await deadline.during('handshake', converse(talk), () => talk?.waitingFor) };
+    } catch (error) {
+      signal?.throwIfAborted();
+      return { error: ioError('the connection failed', error), phase: deadline.phase };
+    } finally {
+      talk?.release();
+      if (socket) await hangUp(socket);
+    }
+  }
+
+  /** One exchange on a connection of its own. */
+  async ask<Value>(converse: Converse<Value>): Promise<Answer<Value>> {
+    const { value, error, phase } = await this.#inTurn(() => this.#exchange(converse));
+    if (error) return failedAnswer(error, phase);
+    return value === undefined ? { outcome: 'no' } : { outcome: 'yes', value };
   }
 
   /** Sends a hello, reads the answer and leaves. An answer in another version is a no. */

@@ -1,5 +1,6 @@
 // Plain HTTP, as CRLs, OCSP responses and issuers' certificates are served: they are signed, and need no TLS.
 import type { IncomingMessage } from 'node:http';
+import type { Duplex } from 'node:stream';
 import { printable } from '../../wire/bytes.js';
 import { messageOf, TlsError } from '../../wire/error.js';
 
@@ -13,6 +14,9 @@ export interface Route {
   readonly timeout?: number | undefined;
   /** The HTTP proxy, if any, through which to reach a host. */
   readonly proxyFor?: ((hostname: string) => URL | undefined) | undefined;
+  /** Opens the connection, to the proxy if there is one. */
+  readonly connect?: ((to: URL, signal: AbortSignal) => Promise<Duplex>) | undefined;
+  readonly signal?: AbortSignal | undefined;
 }
 
 export interface FetchOptions extends Route {
@@ -24,10 +28,12 @@ export interface FetchOptions extends Route {
 
 export const isHttpUrl = (url: string): boolean => /^http:\/\//i.test(url);
 
-function send(url: URL, { body, contentType, proxyFor }: FetchOptions, signal: AbortSignal): Promise<IncomingMessage> {
+async function send(url: URL, given: FetchOptions, signal: AbortSignal): Promise<IncomingMessage> {
+  const { body, contentType, proxyFor, connect } = given;
   if (url.protocol !== 'http:') throw new Error('only http: addresses are fetched');
   const proxy = proxyFor?.(url.hostname);
   const login = proxy?.username && Buffer.from(decodeURIComponent(`${proxy.username}:${proxy.password}`));
+  const stream = await connect?.(proxy ?? url, signal);
   const options = {
     method: body ? 'POST' : 'GET',
     path: (proxy ? url.origin : '') + url.pathname + url.search,
@@ -36,7 +42,7 @@ function send(url: URL, { body, contentType, proxyFor }: FetchOptions, signal: A
       ...(contentType && { 'content-type': contentType }),
       ...(login && { 'proxy-authorization': `Basic ${login.toString('base64')}` }),
     },
-    agent: false,
+    ...(stream ? { createConnection: () => stream } : { agent: false }),
     signal,
   };
   return new Promise((resolve, reject) => {
@@ -78,7 +84,10 @@ export async function fetchBytes(url: string, options: FetchOptions): Promise<Bu
   const timeout = Math.min(options.timeout ?? DEFAULT_TIMEOUT, MAX_TIMEOUT);
   const control = new AbortController();
   const timer = setTimeout(() => control.abort(), timeout);
+  const abort = () => control.abort();
+  options.signal?.addEventListener('abort', abort);
   try {
+    options.signal?.throwIfAborted();
     return await follow(url, options, control.signal);
   } catch (cause) {
     const [code, reason] = control.signal.aborted
@@ -87,5 +96,6 @@ export async function fetchBytes(url: string, options: FetchOptions): Promise<Bu
     throw new TlsError('io', code, printable(`cannot fetch ${url.replace(/\/\/[^/]*@/, '//')}: ${reason}`), { cause });
   } finally {
     clearTimeout(timer);
+    options.signal?.removeEventListener('abort', abort);
   }
 }

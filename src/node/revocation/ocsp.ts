@@ -21,12 +21,14 @@ export async function fetchOcsp(
   crypto: Primitives,
   route: OcspRoute = {},
 ): Promise<Buffer> {
-  const { url = responderOf(certificate), timeout, proxyFor } = route;
+  const { url = responderOf(certificate), timeout, proxyFor, connect, signal } = route;
   if (!url) throw usageError('ERR_MISSING_OPTION', `the certificate "${certificate.subject}" names no OCSP responder`);
   const body = writeOcspRequest(certificate, issuer, crypto);
   return fetchBytes(url, {
     timeout,
     proxyFor,
+    connect,
+    signal,
     body,
     contentType: 'application/ocsp-request',
     maxBytes: MAX_OCSP_BYTES,

@@ -1,0 +1,141 @@
+import { connect } from 'node:net';
+import { describe, expect, it } from 'vitest';
+import { REGISTERED_SUITES } from '../../src/wire/registry.ts';
+import { freePort } from '../support/peers.js';
+import { pki } from '../support/pki.js';
+import { expectProblem, scan } from './reports.js';
+import { oldServer, plainServer, serving } from './servers.js';
+
+const [SSL3, TLS10, TLS11, TLS12] = [0x0300, 0x0301, 0x0302, 0x0303];
+const AES = 0x002f;
+const MODERN = {
+  ciphers: 'TLS_AES_128_GCM_SHA256:ECDHE-ECDSA-AES256-GCM-SHA384:ECDHE-ECDSA-AES128-GCM-SHA256',
+  ecdhCurve: 'X25519:P-256',
+  sigalgs: 'ecdsa_secp256r1_sha256',
+  honorCipherOrder: true,
+  ALPNProtocols: ['h2', 'imap'],
+};
+const MODERN_SUITES = {
+  'TLSv1.3': ['TLS_AES_128_GCM_SHA256'],
+  'TLSv1.2': ['TLS_ECDHE_ECDSA_WITH_AES_256_GCM_SHA384', 'TLS_ECDHE_ECDSA_WITH_AES_128_GCM_SHA256'],
+};
+
+it('lists what a modern server accepts', async () => {
+  const both = (value) => ({ 'TLSv1.3': value, 'TLSv1.2': value });
+  expect(await scan(await serving(pki.ec, MODERN))).toMatchObject({
+    ok: true,
+    versions: { ...both('yes'), 'TLSv1.1': 'no', TLSv1: 'no', SSLv3: 'no', SSLv2: 'no' },
+    cipherSuites: MODERN_SUITES,
+    cipherOrder: { 'TLSv1.2': 'server' },
+    groups: both(['secp256r1', 'x25519']),
+    signatureSchemes: both(['ecdsa_secp256r1_sha256']),
+    resumption: { 'TLSv1.3': { ticket: 'yes' }, 'TLSv1.2': { ticket: 'yes', sessionId: 'no' } },
+    alpn: ['h2', 'imap'],
+    compression: [],
+    secureRenegotiation: 'yes',
+    earlyData: 'no',
+    ocspStapling: 'no',
+    certificates: [{ problems: [] }],
+    weaknesses: [],
+    unknown: [],
+  });
+});
+
+it('finds and marks what tlsmith cannot speak', async () => {
+  const suites = [0x0003, AES, 0x0005];
+  const port = await plainServer(oldServer({ versions: [TLS10, SSL3], suites, sslv2: ['010080'], compression: 1 }));
+  const report = await scan(port);
+  const names = ['TLS_RSA_EXPORT_WITH_RC4_40_MD5', 'TLS_RSA_WITH_AES_128_CBC_SHA', 'TLS_RSA_WITH_RC4_128_SHA'];
+  expect(report.cipherSuites).toEqual({ TLSv1: names, SSLv3: names, SSLv2: ['SSL_CK_RC4_128_WITH_MD5'] });
+  expect(Object.fromEntries(report.weaknesses.map(({ name, severity }) => [name, severity]))).toEqual({
+    TLSv1: 'weak',
+    SSLv3: 'broken',
+    SSLv2: 'broken',
+    [names[0]]: 'broken',
+    [names[1]]: 'weak',
+    [names[2]]: 'broken',
+    SSL_CK_RC4_128_WITH_MD5: 'broken',
+    DEFLATE: 'broken',
+    legacy: 'weak',
+    localhost: 'weak',
+  });
+});
+
+it("finds every registered suite of TLS 1.2, in the server's order", async () => {
+  const registered = [...REGISTERED_SUITES].filter(([id, name]) => id !== 0 && name.includes('_WITH_'));
+  const suites = registered.filter(([, name]) => !name.includes('_MGM_'));
+  const port = await plainServer(oldServer({ versions: [TLS12], suites: suites.map(([id]) => id) }));
+  expect(suites.length).toBeGreaterThan(300);
+  expect((await scan(port)).cipherSuites).toEqual({ 'TLSv1.2': suites.map(([, name]) => name) });
+});
+
+describe('connections', () => {
+  /** Cuts off a client that has more than `most` open. */
+  async function limited(most) {
+    const port = await serving(pki.ec, MODERN);
+    const front = { open: 0, turnedAway: 0 };
+    front.port = await plainServer((client) => {
+      if (front.open >= most) return client.destroy(void front.turnedAway++);
+      front.open++;
+      const server = connect(port, '127.0.0.1').on('error', () => client.destroy());
+      client.pipe(server).pipe(client);
+      client.on('close', () => server.destroy(void front.open--));
+    });
+    return front;
+  }
+
+  it('are never more than five', async () => {
+    const front = await limited(5);
+    expect((await scan(front.port)).cipherSuites).toEqual(MODERN_SUITES);
+    expect(front.turnedAway).toBe(0);
+  });
+
+  it('that a busy server turns away do not count as refusals', async () => {
+    const front = await limited(2);
+    expect(await scan(front.port)).toMatchObject({ cipherSuites: MODERN_SUITES, alpn: ['h2', 'imap'] });
+    expect(front.turnedAway).toBeGreaterThan(0);
+  });
+
+  it('that time out leave their question unknown', async () => {
+    const port = await plainServer(oldServer({ versions: [TLS12, TLS11], suites: [AES], deafTo: TLS11 }));
+    const report = await scan(port, { timeout: 700 });
+    expect(report.versions['TLSv1.1']).toBe('unknown');
+    expect(report.unknown).toContainEqual({
+      field: 'versions',
+      version: 'TLSv1.1',
+      reason: expect.stringContaining('timed out'),
+    });
+  });
+
+  it('that cannot be made leave all unknown', async () => {
+    const report = await scan(await freePort());
+    expectProblem(report, { status: 3, code: 'CONNECTION_REFUSED', proved: false });
+    expect(new Set(Object.values(report.versions))).toEqual(new Set(['unknown']));
+  });
+});
+
+describe('a policy', () => {
+  it('is met by a server that accepts no more', async () => {
+    const report = await scan(await serving(pki.ec, MODERN), { policy: 'default_tls13' });
+    expect(report).toMatchObject({ ok: true, policy: { name: 'default_tls13', differences: [] } });
+  });
+
+  it('has its differences listed', async () => {
+    const port = await plainServer(oldServer({ versions: [TLS10], suites: [0x0005] }));
+    const report = await scan(port, { policy: 'default_tls13' });
+    expectProblem(report, { status: 8, code: 'BEYOND_POLICY', proved: true });
+    expect(report.policy.differences).toEqual([
+      { kind: 'version', name: 'TLSv1' },
+      { kind: 'cipherSuite', name: 'TLS_RSA_WITH_RC4_128_SHA' },
+    ]);
+  });
+
+  it('is not met while a question is open', async () => {
+    const port = await plainServer(oldServer({ versions: [TLS12], suites: [0xc02f], deafTo: TLS10 }));
+    expect((await scan(port, { policy: 'default_tls13', timeout: 700 })).status).toBe(6);
+  });
+
+  it('must exist', async () => {
+    await expect(scan(await serving(), { policy: 'lenient' })).rejects.toThrow('lenient');
+  });
+});
