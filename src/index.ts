@@ -1,5 +1,5 @@
 import { starttls } from './dial/starttls/index.js';
-import { callable } from './node/acceptor.js';
+import { callable } from './node/callable.js';
 import { connect, push } from './node/connect.js';
 import { createSecureContext, SecureContext } from './node/context/context.js';
 import { getCACertificates, setDefaultCACertificates } from './node/context/default-trust.js';
@@ -11,25 +11,14 @@ import { createServer, Server as ServerClass } from './node/server.js';
 import { TLSSocket } from './node/socket/tls-socket.js';
 import { bundledRoots } from './node/trust.js';
 import { MemoryStore } from './session/memory-store.js';
+import type * as types from './types.js';
 import { TlsError } from './wire/error.js';
 import { SUITES } from './wire/suites.js';
 
-export type { SecurityPolicy } from './config/policies.js';
-export type { Provider } from './crypto/provider.js';
-export type { StartTlsOptions, StartTlsProtocol } from './dial/starttls/index.js';
-export type { TlsOptions } from './node/acceptor.js';
-export type { ConnectionOptions } from './node/connect.js';
-export type { ClientHello } from './node/hello/types.js';
-export type { RemoteKey, SecureContextOptions, SecureVersion } from './node/options/context.js';
-export type { CertificateProblem, CertificateRequest, PeerVerification } from './node/options/role.js';
-export type { HandshakeInfo } from './node/role/handshake-info.js';
-export type { DetailedPeerCertificate, PeerCertificate } from './node/role/peer-certificate.js';
-export type { TLSSocketOptions } from './node/socket/options.js';
-export type { SessionStore } from './session/store.js';
-export type { TlsEvent } from './wire/events.js';
+export type * from './types.js';
 
 export type Server = ServerClass;
-export const Server = callable(ServerClass);
+export const Server = callable(ServerClass, 'Server');
 
 /**
  * OpenSSL's names, in lower case, of all the suites that can be asked for.
@@ -41,7 +30,22 @@ export function getCiphers(): string[] {
   return SUITES.map(({ opensslName }) => opensslName.toLowerCase()).sort();
 }
 
-/** The roots that come with Node, in PEM. The default anchors are the system's: see `getCACertificates`. */
+/**
+ * What the option `certificateCompression` may name.
+ *
+ * @example
+ * createServer({ key, cert, certificateCompression: getCertificateCompressionAlgorithms() });
+ */
+export function getCertificateCompressionAlgorithms(): ('zlib' | 'brotli')[] {
+  return ['zlib', 'brotli'];
+}
+
+/**
+ * The roots that come with Node, in PEM. The default anchors are the system's: see `getCACertificates`.
+ *
+ * @example
+ * connect({ host, port, ca: rootCertificates });
+ */
 export const rootCertificates: readonly string[] = lazyList(bundledRoots);
 
 export const { DEFAULT_CIPHERS, DEFAULT_ECDH_CURVE, DEFAULT_MIN_VERSION, DEFAULT_MAX_VERSION } = moduleDefaults;
@@ -53,6 +57,7 @@ const tls = Object.assign(moduleDefaults, {
   createSecureContext,
   createServer,
   getCACertificates,
+  getCertificateCompressionAlgorithms,
   getCiphers,
   MemoryStore,
   parseClientHello,
@@ -65,6 +70,22 @@ const tls = Object.assign(moduleDefaults, {
   TLSSocket,
   TlsError,
 });
+
+/** So that `tls.TLSSocket` names a type after a default import, as it does with node:tls, whose types these are. */
+declare namespace tls {
+  export type SecureContext = import('./node/context/context.js').SecureContext;
+  export type Server = ServerClass;
+  export type TLSSocket = import('./node/socket/tls-socket.js').TLSSocket;
+  export type CipherNameAndProtocol = types.CipherNameAndProtocol;
+  export type ConnectionOptions = types.ConnectionOptions;
+  export type DetailedPeerCertificate = types.DetailedPeerCertificate;
+  export type EphemeralKeyInfo = types.EphemeralKeyInfo;
+  export type PeerCertificate = types.PeerCertificate;
+  export type SecureContextOptions = types.SecureContextOptions;
+  export type SecureVersion = types.SecureVersion;
+  export type TLSSocketOptions = types.TLSSocketOptions;
+  export type TlsOptions = types.TlsOptions;
+}
 
 export {
   checkServerIdentity,

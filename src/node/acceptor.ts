@@ -2,18 +2,24 @@ import type { EventEmitter } from 'node:events';
 import type { Server as NetServer, ServerOpts, Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { usageError } from '../wire/error.js';
-import type { TlsEvent } from '../wire/events.js';
-import { contextOrOptions, createSecureContext, SecureContext } from './context/context.js';
+import { contextOrOptions, ownContext, SecureContext } from './context/context.js';
 import { checkTicketKeys } from './context/recipe.js';
 import { checkObject, checkString, stated, wrongType } from './options/check.js';
 import type { SecureContextOptions } from './options/context.js';
 import type { ServerOptions } from './options/role.js';
 import { NamedContexts, ServerRole } from './role/server.js';
 import type { HookOwner } from './role/server-hooks.js';
+import type { TlsEvent } from './socket/events.js';
 import { ignore } from './socket/link.js';
 import { RolePlan, type SocketOptions } from './socket/options.js';
 import { TLSSocket } from './socket/tls-socket.js';
 
+/**
+ * The options of a server.
+ *
+ * @example
+ * const options: TlsOptions = { key, cert, ca, requestCert: true };
+ */
 export interface TlsOptions extends ServerOptions<TLSSocket>, SocketOptions, ServerOpts {}
 
 export interface ServerEvents {
@@ -66,6 +72,10 @@ export function readServerArguments<Options, Listener>(
   return [(options ?? {}) as Options, listener];
 }
 
+interface ClusterData {
+  readonly ticketKeys?: string;
+}
+
 /** A server's contexts and ticket keys, over any transport. `plan` is for the connections to come. */
 export class Acceptor<Owner extends HookOwner, Options extends ServerOptions<Owner>, Plan> implements ServerMethods {
   plan: Plan;
@@ -74,6 +84,8 @@ export class Acceptor<Owner extends HookOwner, Options extends ServerOptions<Own
   readonly #planFor: (role: ServerRole<Owner>, options: Options) => Plan;
   #lasting: Options;
   #role: ServerRole<Owner>;
+  /** From `setTicketKeys`. They outlast a change of certificate. */
+  #ticketKeys: Buffer | undefined;
 
   constructor(server: EventEmitter, options: Options, planFor: (role: ServerRole<Owner>, options: Options) => Plan) {
     this.#server = server;
@@ -87,7 +99,7 @@ export class Acceptor<Owner extends HookOwner, Options extends ServerOptions<Own
       this.#server.emit('storeError', error);
     };
     // A context of its own, which no other server shares, because it holds the ticket keys.
-    const role = new ServerRole(options, createSecureContext(options.store ? { ...options, onStoreError } : options));
+    const role = new ServerRole(options, ownContext(options.store ? { ...options, onStoreError } : options));
     role.named = this.#named;
     const lasting = Object.entries(options).filter(([name]) => !REPLACED.includes(name));
     return [role, this.#planFor(role, options), Object.fromEntries(lasting) as Options];
@@ -96,6 +108,8 @@ export class Acceptor<Owner extends HookOwner, Options extends ServerOptions<Own
   setSecureContext(next: SecureContext | SecureContextOptions): void {
     const options = next instanceof SecureContext ? { secureContext: next } : stated(checkObject(next, 'options'));
     [this.#role, this.plan, this.#lasting] = this.#configure({ ...this.#lasting, ...options });
+    if ((next instanceof SecureContext ? next.recipe.keeping : next)?.ticketKeys) this.#ticketKeys = undefined;
+    if (this.#ticketKeys) this.setTicketKeys(this.#ticketKeys);
   }
 
   addContext(hostname: string, context: SecureContext | SecureContextOptions): void {
@@ -111,18 +125,49 @@ export class Acceptor<Owner extends HookOwner, Options extends ServerOptions<Own
   }
 
   setTicketKeys(keys: ArrayBufferView): void {
-    this.#role.keeper.setTicketKeys(checkTicketKeys(keys, 'keys'));
+    this.#ticketKeys = checkTicketKeys(keys, 'keys');
+    this.#role.keeper.setTicketKeys(this.#ticketKeys);
+  }
+
+  /** node:cluster hands what the first worker's server gives here to the servers of all workers, that one included. */
+  _getServerData(): ClusterData {
+    return this.#ownsKeys() ? {} : { ticketKeys: this.getTicketKeys().toString('hex') };
+  }
+
+  _setServerData(data: ClusterData | undefined): void {
+    if (data?.ticketKeys && !this.#ownsKeys()) this.setTicketKeys(Buffer.from(data.ticketKeys, 'hex'));
+  }
+
+  /** Whether the program has said how its ticket keys are made or shared. */
+  #ownsKeys(): boolean {
+    const { store, rotation, ticketKeys } = this.#role.context.recipe.keeping ?? {};
+    return (store ?? rotation ?? ticketKeys ?? this.#ticketKeys) !== undefined;
   }
 }
 
 /** The methods that a server has from its acceptor. */
 export interface ServerMethods {
-  /** Replaces the certificates and the other options of a context, for the connections to come. */
+  /**
+   * Replaces the certificates, the anchors and the algorithms, for the connections to come.
+   *
+   * @example
+   * watch('cert.pem', () => server.setSecureContext({ key, cert: readFileSync('cert.pem'), ca }));
+   */
   setSecureContext(options: SecureContext | SecureContextOptions): void;
-  /** Serves `hostname`, in which `*` stands for one label, with `context`. */
+  /**
+   * Serves `hostname`, in which `*` stands for one label, with `context`.
+   *
+   * @example
+   * server.addContext('*.example.com', { key, cert });
+   */
   addContext(hostname: string, context: SecureContext | SecureContextOptions): void;
   getTicketKeys(): Buffer;
-  /** Ends the rotation of ticket keys. */
+  /**
+   * Takes 48 bytes as the one ticket key, which ends rotation.
+   *
+   * @example
+   * for (const server of servers) server.setTicketKeys(keys);
+   */
   setTicketKeys(keys: ArrayBufferView): void;
 }
 
@@ -148,16 +193,18 @@ export function startAccepting(server: NetServer, options: TlsOptions): void {
 }
 
 export function mixInServerMethods({ prototype }: { readonly prototype: object }): void {
-  const names: (keyof ServerMethods)[] = ['setSecureContext', 'addContext', 'getTicketKeys', 'setTicketKeys'];
+  const names: (keyof Acceptor)[] = [
+    'setSecureContext',
+    'addContext',
+    'getTicketKeys',
+    'setTicketKeys',
+    '_getServerData',
+    '_setServerData',
+  ];
   for (const name of names) {
     function value(this: object, ...values: unknown[]): unknown {
       return Reflect.apply(Acceptor.prototype[name], acceptors.get(this), values);
     }
     Object.defineProperty(prototype, name, { value, writable: true, configurable: true });
   }
-}
-
-/** Node's older classes may be called without `new`, and programs do. */
-export function callable<Class extends new (...values: never[]) => object>(target: Class): Class {
-  return new Proxy(target, { apply: (_target, _self, values) => Reflect.construct(target, values) });
 }

@@ -6,6 +6,12 @@ import { ignore } from './socket/link.js';
 import { hostOf, RolePlan, type SingleSocketOptions, type TLSSocketOptions } from './socket/options.js';
 import { checkTransport, planFor, TLSSocket } from './socket/tls-socket.js';
 
+/**
+ * The options of `connect`.
+ *
+ * @example
+ * const options: ConnectionOptions = { host, port: 443, servername: host, ALPNProtocols: ['h2'] };
+ */
 export interface ConnectionOptions
   extends ClientOptions,
     SingleSocketOptions,
@@ -37,7 +43,8 @@ function readArguments(values: readonly unknown[]): ConnectionOptions {
 
 function newTransport(options: ConnectionOptions): Socket {
   const { noDelay, keepAlive, keepAliveInitialDelay } = options;
-  const passedOn = { noDelay, keepAlive, keepAliveInitialDelay, blockList: Reflect.get(options, 'blockList') };
+  const { blockList, typeOfService } = options as Record<string, unknown>; // of later releases of Node
+  const passedOn = { noDelay, keepAlive, keepAliveInitialDelay, blockList, typeOfService };
   return new Socket({ allowHalfOpen: false, ...passedOn });
 }
 
@@ -57,7 +64,8 @@ export function connect(...values: unknown[]): TLSSocket {
   const given = options.socket ? checkTransport(options.socket, 'socket') : undefined;
   const plan = new RolePlan(new ClientRole(options, given && hostOf(given)), options);
   const transport = given ?? newTransport(options);
-  const { signal, onread } = options;
+  const { signal, onread, host, port, path, localAddress } = options;
+  plan.target = { host, port, path, localAddress };
   const socket = new TLSSocket(transport, { signal, onread }, plan);
   const onSecure = values.at(-1);
   if (typeof onSecure === 'function') socket.once('secureConnect', onSecure as () => void);

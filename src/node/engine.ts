@@ -1,7 +1,7 @@
 import { Connection } from '../connection/connection.js';
 import type { Sink } from '../connection/types.js';
 import { encodeSession } from '../session/codec.js';
-import type { TlsEvent } from '../wire/events.js';
+import { usageError } from '../wire/error.js';
 import { checkFunction, checkObject, optional, wrongType } from './options/check.js';
 import type { ClientOptions, ServerOptions } from './options/role.js';
 import { ClientRole } from './role/client.js';
@@ -9,14 +9,37 @@ import { explainFailure } from './role/failures.js';
 import { type Inspected, Inspector, standingOf } from './role/inspector.js';
 import { ServerRole } from './role/server.js';
 import type { ServerHooks } from './role/server-hooks.js';
+import type { TlsEvent } from './socket/events.js';
 import { keylogLine, tell } from './socket/observe.js';
 
+/** What takes a timer or a stream. */
+const SOCKET_OPTIONS = [
+  'handshakeTimeout',
+  'timeout',
+  'blinding',
+  'signal',
+  'allowTruncation',
+  'onEvent',
+  'enableTrace',
+];
+
+/**
+ * The options of a client or a server, without those of a socket.
+ *
+ * @example
+ * const options: EngineOptions = { isServer: true, secureContext };
+ */
 export type EngineOptions = {
   /** The clock, in milliseconds since 1970; `Date.now` by default. */
   now?: (() => number) | undefined;
 } & ((ClientOptions & { isServer?: false | undefined }) | (ServerOptions<Engine> & { isServer: true }));
 
-/** Where an engine's output goes. A handler may call the engine. */
+/**
+ * Where an engine's output goes. A handler may call the engine.
+ *
+ * @example
+ * const handlers: EngineHandlers = { send: (bytes) => port.postMessage(bytes), data: consume, error: fail };
+ */
 export interface EngineHandlers {
   /** Bytes for the peer, to be delivered in order. They are yours to keep. */
   send(bytes: Buffer): void;
@@ -65,6 +88,12 @@ export class Engine extends Inspector {
     checkObject(handlers, 'handlers');
     for (const name of ['send', 'data', 'error'] as const) checkFunction(handlers[name], `handlers.${name}`);
     optional(checkFunction, options.now, 'now');
+    const foreign = SOCKET_OPTIONS.find((name) => Reflect.get(options, name));
+    if (foreign)
+      throw usageError(
+        'ERR_TLS_UNSUPPORTED_OPTION',
+        `an engine has no socket and no timer, so it cannot honour "${foreign}"`,
+      );
     const serving = options.isServer ? new ServerRole<Engine>(options).connection(this) : undefined;
     const ready = serving ?? new ClientRole(options as ClientOptions).connection();
     this.#handlers = handlers;

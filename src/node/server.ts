@@ -15,7 +15,12 @@ type OnSecure = (socket: TLSSocket) => void;
 
 export interface Server extends ServerMethods {}
 
-/** A `net.Server` that makes a TLS handshake on each connection, with the API of node:tls's class of the same name. */
+/**
+ * A `net.Server` that makes a TLS handshake on each connection, with the API of node:tls's class of the same name.
+ *
+ * @example
+ * new Server({ key, cert }).on('secureConnection', (socket) => socket.end('hello')).listen(8443);
+ */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: mixInServerMethods supplies the methods
 export class Server extends NetServer {
   declare on: Listen<this, ServerEvents>;
@@ -40,6 +45,8 @@ export class Server extends NetServer {
 }
 
 /**
+ * Makes a server. `onSecure` gets each socket once its handshake has finished.
+ *
  * @example
  * createServer({ key, cert }, (socket) => socket.pipe(socket)).listen(8443);
  */

@@ -17,7 +17,12 @@ interface Entry {
 
 const SWEEP_INTERVAL = 5000;
 
-/** A bounded store for one process. It has no timer: what has expired goes when the store is next written to. */
+/**
+ * A bounded store for one process. It has no timer: what has expired goes when the store is next written to.
+ *
+ * @example
+ * createServer({ key, cert, store: new MemoryStore({ maxEntries: 100_000 }) });
+ */
 export class MemoryStore implements SessionStore {
   /** What `set` keeps, least recently used first. */
   readonly #cache = new Map<string, Entry>();

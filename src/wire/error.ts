@@ -11,7 +11,12 @@ import { ALERTS, type AlertName, alertName } from './alerts.js';
  */
 export type ErrorCategory = 'io' | 'closed' | 'alert' | 'protocol' | 'certificate' | 'usage' | 'internal';
 
-/** Every failure that tlsmith reports. Match on `code`, which is stable; `message` is for people. */
+/**
+ * Every failure that tlsmith reports. Match on `code`, which is stable; `message` is for people.
+ *
+ * @example
+ * socket.on('error', (error) => error instanceof TlsError && error.category === 'io' && retry());
+ */
 export class TlsError extends Error {
   override readonly name = 'TlsError';
   readonly category: ErrorCategory;

@@ -3,6 +3,8 @@ import { deriveSettings } from '../../config/create-settings.js';
 import type { Settings } from '../../config/settings.js';
 import { Keeper } from '../../session/keeper.js';
 import { usageError } from '../../wire/error.js';
+import { named } from '../callable.js';
+import { conceal } from '../conceal.js';
 import { checkObject, isGiven } from '../options/check.js';
 import type { SecureContextOptions } from '../options/context.js';
 import { moduleDefaults } from '../options/defaults.js';
@@ -11,6 +13,8 @@ import { defaultTrust } from './default-trust.js';
 import { CONTEXT_OPTIONS, mergeRecipes, type Recipe, readRecipe, settingsOf, states } from './recipe.js';
 
 const MAX_REMEMBERED = 64;
+/** A context would drop these, and with them a check. Those of node:tls are let by, as programs pass it all they have. */
+const HOOKS = ['verifyPeer', 'onClientHello', 'selectCertificate', 'acceptEarlyData'];
 
 /** Adds to a map that forgets its oldest entry when it is full. */
 export function remember<Key, Value>(map: Map<Key, Value>, key: Key, value: Value, limit = MAX_REMEMBERED): Value {
@@ -28,7 +32,12 @@ export interface ClientTerms {
   readonly selectsCertificate: boolean;
 }
 
-/** Checked options that never change, for any number of connections. `createSecureContext` makes one. */
+/**
+ * Checked options that never change, for any number of connections. `createSecureContext` makes one.
+ *
+ * @example
+ * const secureContext = given instanceof SecureContext ? given : createSecureContext(given);
+ */
 export class SecureContext {
   readonly #recipe: Recipe;
   readonly #settings: Settings;
@@ -36,6 +45,11 @@ export class SecureContext {
   readonly #asServer = new WeakMap<Keeper, Settings>();
   readonly #asClient = new Map<string, Settings>();
   #keeper: Keeper | undefined;
+
+  static {
+    named(SecureContext, 'SecureContext');
+    conceal(SecureContext, 'SecureContext');
+  }
 
   /** @internal */
   constructor(recipe: Recipe) {
@@ -100,6 +114,20 @@ export class SecureContext {
   }
 }
 
+function withoutHooks(options: object): object {
+  const hook = HOOKS.find((name) => Reflect.get(options, name));
+  if (!hook) return options;
+  throw usageError(
+    'ERR_TLS_UNSUPPORTED_OPTION',
+    `a context cannot hold "${hook}": give it to the socket or the server`,
+  );
+}
+
+/** From the options of a socket or a server, which keeps the hooks among them. */
+export function ownContext(options: SecureContextOptions): SecureContext {
+  return new SecureContext(readRecipe(options));
+}
+
 /**
  * Reads and checks certificates, keys, trust and algorithms once. A mistake in them throws here.
  *
@@ -107,7 +135,7 @@ export class SecureContext {
  * const context = createSecureContext({ key, cert, policy: 'default_tls13' });
  */
 export function createSecureContext(options?: SecureContextOptions): SecureContext {
-  return new SecureContext(readRecipe(options ? checkObject(options, 'options') : {}));
+  return ownContext(options ? withoutHooks(checkObject(options, 'options')) : {});
 }
 
 /** Held weakly, so that no key outlives the connections that use it. */
@@ -123,11 +151,11 @@ export function contextKey(options: object, names = CONTEXT_OPTIONS): string {
 
 /** Programs pass the same `ca` or `key` to every connection, and should not pay for reading it each time. */
 export function sharedContext(options: SecureContextOptions): SecureContext {
-  if (isGiven(options.caPath)) return createSecureContext(options); // the folder may have changed
+  if (isGiven(options.caPath)) return ownContext(options); // the folder may have changed
   const key = contextKey(options);
   let context = recent.get(key)?.deref();
   if (!context) {
-    context = createSecureContext(options);
+    context = ownContext(options);
     remember(recent, key, new WeakRef(context));
   }
   return context;
@@ -141,5 +169,8 @@ export function checkContext(value: unknown, name: string): SecureContext {
 /** For the places that take either. A context of node:tls would pass for options that say nothing. */
 export function contextOrOptions(value: unknown, name: string): SecureContext {
   const isOptions = typeof value === 'object' && value !== null && !(value instanceof SecureContext);
-  return isOptions && !('context' in value) ? sharedContext(value) : checkContext(value, name);
+  if (!isOptions || 'context' in value) return checkContext(value, name);
+  const { secureContext } = value as { secureContext?: unknown };
+  const loose = sharedContext(withoutHooks(value));
+  return isGiven(secureContext) ? checkContext(secureContext, '"secureContext"').over(loose) : loose;
 }

@@ -142,6 +142,18 @@ export function statedDemands(options: DemandOptions): Demands {
   });
 }
 
+/**
+ * Those of a socket or server win, but neither side can relax the other's demand for a client's certificate: node:tls
+ * reads no demand from a context, so one that was made from a client's options may well carry `rejectUnauthorized: false`.
+ */
+export function mergeDemands(context: Demands, loose: Demands): Demands {
+  const demands = { ...context, ...loose };
+  if (!context.requestCert && !loose.requestCert) return { ...demands, rejectUnauthorized: loose.rejectUnauthorized };
+  const insists = context.requestCert === true && context.rejectUnauthorized === true;
+  const usual = loose.requestCert || context.rejectUnauthorized !== false;
+  return { ...demands, requestCert: true, rejectUnauthorized: insists || (loose.rejectUnauthorized ?? usual) };
+}
+
 export function clientAuthOf(requestCert: boolean, rejectUnauthorized: boolean): Settings['clientAuth'] {
   if (!requestCert) return 'none';
   return rejectUnauthorized ? 'required' : 'optional';

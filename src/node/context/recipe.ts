@@ -4,7 +4,8 @@ import type { Settings } from '../../config/settings.js';
 import type { Primitives } from '../../crypto/primitives.js';
 import type { KeeperOptions as KeeperSetup } from '../../session/keeper.js';
 import { usageError } from '../../wire/error.js';
-import type { TrustStore } from '../../x509/trust.js';
+import type { Certificate } from '../../x509/certificate.js';
+import { combineTrust, MemoryTrustStore, type TrustStore } from '../../x509/trust.js';
 import {
   checkBoolean,
   checkBytes,
@@ -26,6 +27,7 @@ import {
   clientAuthOf,
   DEMAND_OPTIONS,
   type Demands,
+  mergeDemands,
   PROTOCOL_OPTIONS,
   protocolLayer,
   statedDemands,
@@ -71,6 +73,8 @@ export interface Recipe {
   readonly namesProviders: boolean;
   /** The default anchors at the time. */
   readonly fallbackTrust: TrustStore;
+  /** As in node:tls, the issuers that come in a PKCS#12 file are trusted too. */
+  readonly bundledIssuers: readonly Certificate[];
   readonly choices: AlgorithmChoices;
   readonly layers: readonly Partial<Settings>[];
   readonly demands: Demands;
@@ -116,10 +120,11 @@ export function readRecipe(options: SecureContextOptions): Recipe {
     crypto,
     namesProviders: PROVIDER_OPTIONS.some((name) => isGiven(options[name])),
     fallbackTrust: defaultTrust(),
+    bundledIssuers: bundles.flatMap(({ chain }) => chain.slice(1)),
     choices: statedChoices(options),
     layers: [
       stated({ credentials }),
-      trustLayer(options, crypto, anchors, bundles),
+      trustLayer(options, crypto, anchors),
       protocolLayer(options),
       algorithmLayer(options, crypto),
     ],
@@ -131,17 +136,19 @@ export function readRecipe(options: SecureContextOptions): Recipe {
 }
 
 /**
- * `context` wins over the `loose` options of a socket or server, which fill in what it does not state. Only in the
- * demands, which node:tls never takes from a context, do the loose ones win.
+ * `context` wins over the `loose` options of a socket or server, which fill in what it does not state. The demands
+ * have a rule of their own.
  */
 export function mergeRecipes(context: Recipe, loose: Recipe): Recipe {
+  const namesAnchors = context.layers.some(({ verify }) => verify?.trust);
   return {
     ...context,
     crypto: context.namesProviders ? context.crypto : loose.crypto,
     namesProviders: context.namesProviders || loose.namesProviders,
+    bundledIssuers: namesAnchors ? context.bundledIssuers : [...loose.bundledIssuers, ...context.bundledIssuers],
     choices: { ...loose.choices, ...context.choices },
     layers: [...loose.layers, ...context.layers],
-    demands: { ...context.demands, ...loose.demands },
+    demands: mergeDemands(context.demands, loose.demands),
     keeping: context.keeping ?? loose.keeping,
     anchorNames: context.anchorNames ?? loose.anchorNames,
     downloadCrls: context.downloadCrls || loose.downloadCrls,
@@ -152,13 +159,19 @@ export function states(recipe: Recipe, field: keyof Settings): boolean {
   return recipe.layers.some((layer) => field in layer);
 }
 
+function trustOf({ layers, fallbackTrust, bundledIssuers }: Recipe): TrustStore {
+  const anchors = layers.findLast(({ verify }) => verify?.trust)?.verify?.trust ?? fallbackTrust;
+  return bundledIssuers.length > 0 ? combineTrust([anchors, new MemoryTrustStore(bundledIssuers)]) : anchors;
+}
+
 /** The settings, as yet of neither role. */
 export function settingsOf(recipe: Recipe): Settings {
   const { requestCert = false, ...demands } = recipe.demands;
   return createSettings(
     libraryAlgorithms(withDefaults(recipe.choices, states(recipe, 'dhParameters')), recipe.crypto),
-    { verify: { trust: recipe.fallbackTrust, ...(demands.requestOcsp && { ocsp: 'requested' }) } },
+    demands.requestOcsp ? { verify: { ocsp: 'requested' } } : {},
     ...recipe.layers,
+    { verify: { trust: trustOf(recipe) } },
     { ...demands, clientAuth: clientAuthOf(requestCert, demands.rejectUnauthorized ?? true) },
   );
 }

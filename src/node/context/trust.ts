@@ -1,4 +1,4 @@
-import type { Credential, Settings } from '../../config/settings.js';
+import type { Settings } from '../../config/settings.js';
 import type { Primitives } from '../../crypto/primitives.js';
 import { parseAddress } from '../../x509/address.js';
 import type { Certificate } from '../../x509/certificate.js';
@@ -9,7 +9,7 @@ import { plainText } from '../../x509/files/text.js';
 import { readTrust } from '../../x509/files/trust-index.js';
 import { oidByName } from '../../x509/oids.js';
 import { PURPOSES } from '../../x509/path/purposes.js';
-import { combineTrust, MemoryTrustStore, type TrustStore } from '../../x509/trust.js';
+import { combineTrust, type TrustStore } from '../../x509/trust.js';
 import type { VerifyOptions } from '../../x509/verify-options.js';
 import {
   type Check,
@@ -29,7 +29,6 @@ import {
 import type { Material, OneOrMore, TrustOptions, VerificationOptions } from '../options/context.js';
 import { trustFromFolder } from '../trust.js';
 import { reading } from './credentials.js';
-import { defaultTrust } from './default-trust.js';
 
 export const TRUST_OPTIONS = [
   'ca',
@@ -107,13 +106,19 @@ function checkTransparency(value: unknown, name: string): VerifyOptions['ct'] {
   return { logs: parseCtLogs(plainText(logs), `the "${name}" option`), required };
 }
 
+function isBlank(input: unknown): boolean {
+  return typeof input === 'string' && input.trim() === '';
+}
+
 function readAll<T>(
   read: (input: Buffer, options: ReturnType<typeof reading>) => T | T[],
   value: OneOrMore<Material> | undefined,
   option: string,
   crypto: Primitives,
 ): T[] {
-  return each(value, option).flatMap(([input, name]) => read(checkMaterial(input, name), reading(name, crypto)));
+  // Programs split a bundle into a list, which leaves a blank at its end.
+  const inputs = each(value, option).filter(([input]) => option !== 'ca' || !isBlank(input) || input === value);
+  return inputs.flatMap(([input, name]) => read(checkMaterial(input, name), reading(name, crypto)));
 }
 
 function namesOf(certificates: readonly Certificate[]): Buffer[] {
@@ -130,7 +135,7 @@ export function namedAnchors({ ca, caPath }: TrustOptions, crypto: Primitives): 
 /** The names in "ca", which only a server that asks for certificates needs, so they are read when it does. */
 export function anchorNames({ ca }: TrustOptions, crypto: Primitives): (() => Buffer[]) | undefined {
   if (!ca) return undefined;
-  const inputs = each(ca, 'ca').map(([input, name]) => checkMaterial(input, name));
+  const inputs = each(ca, 'ca').flatMap(([input, name]) => (isBlank(input) ? [] : checkMaterial(input, name)));
   return () => {
     const names = namesOf(readAll<Certificate>(readCertificates, inputs, 'ca', crypto));
     return names.reduce((sum, name) => sum + 2 + name.length, 0) > MAX_AUTHORITY_BYTES ? [] : names;
@@ -141,16 +146,13 @@ export function trustLayer(
   options: TrustOptions,
   crypto: Primitives,
   anchors: TrustStore | undefined,
-  bundles: readonly Credential[],
 ): Partial<Settings> {
-  // As in node:tls, the issuers that come in a PKCS#12 file are trusted too.
-  const bundled = bundles.flatMap(({ chain }) => chain.slice(1));
   const crls = readAll(readCrls, options.crl, 'crl', crypto);
   const untrusted = readAll<Certificate>(readCertificates, options.intermediates, 'intermediates', crypto);
   const requireOcsp = optional(checkBoolean, options.requireOCSP, 'requireOCSP');
   const ct = optional(checkTransparency, options.certificateTransparency, 'certificateTransparency');
   const verify: VerifyOptions = stated({
-    trust: bundled.length > 0 ? combineTrust([anchors ?? defaultTrust(), new MemoryTrustStore(bundled)]) : anchors,
+    trust: anchors,
     untrusted: untrusted.length > 0 ? untrusted : undefined,
     partialChain: options.allowPartialTrustChain ? true : undefined,
     crls: crls.length > 0 ? crls : undefined,

@@ -1,4 +1,6 @@
 import { type ClientRequestArgs, Agent as HttpAgent, type AgentOptions as HttpOptions } from 'node:http';
+import { usageError } from '../../wire/error.js';
+import { concealSecrets } from '../conceal.js';
 import { type ConnectionOptions, connect } from '../connect.js';
 import { contextKey, remember } from '../context/context.js';
 import { CONTEXT_OPTIONS } from '../context/recipe.js';
@@ -6,6 +8,12 @@ import { integer, optional } from '../options/check.js';
 import { CLIENT_FUNCTIONS } from '../role/client.js';
 import type { TLSSocket } from '../socket/tls-socket.js';
 
+/**
+ * Those of `http.Agent` and of `connect`.
+ *
+ * @example
+ * const options: AgentOptions = { keepAlive: true, ca, key, cert };
+ */
 export type AgentOptions = Omit<HttpOptions, keyof ConnectionOptions> &
   Omit<ConnectionOptions, 'earlyData'> & {
     /** 100 by default; 0 turns resumption off. */
@@ -29,7 +37,12 @@ export class Agent extends HttpAgent {
   readonly #sessions = new Map<string, Buffer>();
 
   constructor(options?: AgentOptions) {
+    if (options && Reflect.get(options, 'proxyEnv')) {
+      throw usageError('ERR_TLS_UNSUPPORTED_OPTION', 'the agent cannot honour "proxyEnv": it connects directly');
+    }
     super(options as HttpOptions);
+    // A socket leads to its request, and that to these.
+    concealSecrets(Reflect.get(this, 'options') as object);
     const limit = optional(integer(0), options?.maxCachedSessions, 'maxCachedSessions');
     this.maxCachedSessions = limit ?? MAX_CACHED_SESSIONS;
   }

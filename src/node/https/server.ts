@@ -8,11 +8,22 @@ import {
 } from '../acceptor.js';
 import type { TLSSocket } from '../socket/tls-socket.js';
 
+/**
+ * Those of `http.Server` and of a TLS server.
+ *
+ * @example
+ * const options: ServerOptions = { key, cert, requestTimeout: 10_000 };
+ */
 export type ServerOptions = TlsOptions & HttpOptions;
 
 export interface Server extends ServerMethods {}
 
-/** Node's HTTP server over tlsmith. It has the events of both. */
+/**
+ * Node's HTTP server over tlsmith. It has the events of both.
+ *
+ * @example
+ * new Server({ key, cert }, app).on('tlsClientError', console.error).listen(443);
+ */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: mixInServerMethods supplies the methods
 export class Server extends HttpServer {
   static {
@@ -37,6 +48,8 @@ export class Server extends HttpServer {
 }
 
 /**
+ * Makes an HTTPS server.
+ *
  * @example
  * createServer({ key, cert }, (request, response) => response.end('hello')).listen(8443);
  */

@@ -182,6 +182,12 @@ export interface DemandOptions {
   pskIdentityHint?: string | undefined;
 }
 
+/**
+ * The options of a context, which sockets and servers take too.
+ *
+ * @example
+ * const options: SecureContextOptions = { key, cert, policy: 'default_pq' };
+ */
 export interface SecureContextOptions
   extends CredentialOptions,
     TrustOptions,

@@ -21,7 +21,10 @@ export interface ModuleDefaults {
 
 const nodeFlags = [...(process.env.NODE_OPTIONS?.split(/\s+/) ?? []), ...process.execArgv];
 
-function flagValue(name: string): string | undefined {
+export const TRACES_BY_DEFAULT = nodeFlags.includes('--trace-tls');
+
+/** The value of one of Node's own flags. */
+export function nodeFlag(name: string): string | undefined {
   const index = nodeFlags.findLastIndex((word) => word === name || word.startsWith(`${name}=`));
   const value = index < 0 ? undefined : nodeFlags[index]?.slice(name.length + 1) || nodeFlags[index + 1];
   return value?.replaceAll('"', '');
@@ -34,7 +37,7 @@ function flaggedVersion(bound: 'min' | 'max', ...versions: SecureVersion[]): Sec
 
 /** This object becomes the package's default export, so that `tls.DEFAULT_MIN_VERSION = ...` has its effect. */
 export const moduleDefaults: ModuleDefaults = {
-  DEFAULT_CIPHERS: flagValue('--tls-cipher-list') ?? BUILT_IN.DEFAULT_CIPHERS,
+  DEFAULT_CIPHERS: nodeFlag('--tls-cipher-list') ?? BUILT_IN.DEFAULT_CIPHERS,
   DEFAULT_ECDH_CURVE: BUILT_IN.DEFAULT_ECDH_CURVE,
   DEFAULT_MIN_VERSION: flaggedVersion('min', 'TLSv1', 'TLSv1.1', 'TLSv1.2', 'TLSv1.3') ?? BUILT_IN.DEFAULT_MIN_VERSION,
   DEFAULT_MAX_VERSION: flaggedVersion('max', 'TLSv1.3', 'TLSv1.2') ?? BUILT_IN.DEFAULT_MAX_VERSION,

@@ -3,7 +3,12 @@ import type { ClientHello } from '../hello/types.js';
 import type { DetailedPeerCertificate, PeerCertificate } from '../role/peer-certificate.js';
 import type { MaybePromise, SecureContextOptions } from './context.js';
 
-/** One thing that is wrong with a chain. */
+/**
+ * One thing that is wrong with a chain.
+ *
+ * @example
+ * const expired = socket.getCertificateProblems().some(({ code }) => code === 'CERT_HAS_EXPIRED');
+ */
 export interface CertificateProblem {
   /** That of node:tls, such as `CERT_HAS_EXPIRED`. */
   readonly code: string;
@@ -14,7 +19,12 @@ export interface CertificateProblem {
   readonly depth: number;
 }
 
-/** What `verifyPeer` is asked about. */
+/**
+ * What `verifyPeer` is asked about.
+ *
+ * @example
+ * connect({ host, port, verifyPeer: ({ certificate }) => (pins.has(certificate.fingerprint256) ? undefined : false) });
+ */
 export interface PeerVerification {
   /** As `getPeerCertificate(true)` gives it. */
   readonly certificate: DetailedPeerCertificate;
@@ -24,7 +34,12 @@ export interface PeerVerification {
   readonly problems: readonly CertificateProblem[];
 }
 
-/** What a server asks of a client's certificate. */
+/**
+ * What a server asks of a client's certificate.
+ *
+ * @example
+ * connect({ host, port, selectCertificate: ({ authorities }) => identities.get(authorities[0]) });
+ */
 export interface CertificateRequest {
   /** Distinguished names, such as `O=Example, CN=Example CA`. */
   readonly authorities: readonly string[];

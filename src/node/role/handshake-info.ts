@@ -1,6 +1,11 @@
 import type { Details } from '../../handshake/details.js';
 
-/** Groups and signature schemes have their IANA names. */
+/**
+ * Groups and signature schemes have their IANA names.
+ *
+ * @example
+ * const { group, postQuantum } = socket.getHandshakeInfo();
+ */
 export interface HandshakeInfo {
   readonly group: string | undefined;
   readonly postQuantum: boolean;

@@ -156,12 +156,22 @@ export abstract class Inspector {
     return engine.exportKeyingMaterial(length, label, bytes);
   }
 
-  /** Every problem in the peer's chain, where `authorizationError` tells of one. */
+  /**
+   * Every problem in the peer's chain, where `authorizationError` tells of one.
+   *
+   * @example
+   * for (const { depth, message } of socket.getCertificateProblems()) console.warn(depth, message);
+   */
   getCertificateProblems(): CertificateProblem[] {
     return publicProblems(this.inspected()?.engine.details.verdict?.problems ?? []);
   }
 
-  /** What the handshake agreed that node:tls has no way to tell. */
+  /**
+   * What the handshake agreed that node:tls has no way to tell.
+   *
+   * @example
+   * metrics.count(socket.getHandshakeInfo()?.group);
+   */
   getHandshakeInfo(): HandshakeInfo | undefined {
     const details = this.inspected()?.engine.details;
     return details && describeHandshake(details);

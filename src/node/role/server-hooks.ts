@@ -17,15 +17,16 @@ import { verifyHook } from './verify.js';
 /** The socket or engine whose handshake it is. */
 export interface HookOwner {
   readonly server?: EventEmitter | null | undefined;
+  servername?: string | false | null | undefined;
   destroy(error?: Error): unknown;
 }
 
 /** One connection's questions to a server's program, and what it has answered. */
 export class ServerHooks<Owner extends HookOwner> implements Hooks {
-  declare verify: Hooks['verify'];
-  declare findPsk: Hooks['findPsk'];
-  declare selectAlpn: Hooks['selectAlpn'];
-  declare acceptEarlyData: Hooks['acceptEarlyData'];
+  declare verify?: NonNullable<Hooks['verify']>;
+  declare findPsk?: NonNullable<Hooks['findPsk']>;
+  declare selectAlpn?: NonNullable<Hooks['selectAlpn']>;
+  declare acceptEarlyData?: NonNullable<Hooks['acceptEarlyData']>;
   context: SecureContext;
   /** The client's signature_algorithms. */
   offeredSchemes: readonly number[] | undefined;
@@ -51,6 +52,7 @@ export class ServerHooks<Owner extends HookOwner> implements Hooks {
 
   clientHello(hello: ClientHello): Eventual<Settings> {
     this.offeredSchemes = hello.signatureSchemes;
+    if (this.#owner.servername === null) this.#owner.servername = hello.servername ?? false;
     return after(this.#chooseContext(hello), () => after(this.#chooseProtocol(hello), () => this.#conclude()));
   }
 

@@ -4,6 +4,7 @@ import type { Keeper } from '../../session/keeper.js';
 import { usageError } from '../../wire/error.js';
 import { asciiLower } from '../../x509/name.js';
 import { SecureContext, sharedContext } from '../context/context.js';
+import { wrongValue } from '../options/check.js';
 import type { ServerOptions } from '../options/role.js';
 import { givenContext, pickFunctions } from './common.js';
 import { type HookOwner, ServerHooks } from './server-hooks.js';
@@ -64,6 +65,13 @@ export class ServerRole<Owner extends HookOwner> {
     if (options.ALPNCallback && options.ALPNProtocols) {
       const message = '"ALPNCallback" and "ALPNProtocols" cannot be used together';
       throw usageError('ERR_TLS_ALPN_CALLBACK_WITH_PROTOCOLS', message);
+    }
+    if (options.verifyPeer && this.context.recipe.demands.requestCert === undefined) {
+      const later = 'false if a context or requestCertificate() will ask';
+      throw wrongValue(
+        'verifyPeer',
+        `judges only a client that is asked for a certificate: set "requestCert", to ${later}`,
+      );
     }
   }
 

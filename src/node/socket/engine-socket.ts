@@ -2,8 +2,9 @@ import type { EventEmitter } from 'node:events';
 import type { SocketConstructorOpts } from 'node:net';
 import type { Duplex } from 'node:stream';
 import type { Session } from '../../config/session.js';
-import type { Connection } from '../../connection/connection.js';
+import { Connection } from '../../connection/connection.js';
 import type { Direction } from '../../wire/events.js';
+import { conceal } from '../conceal.js';
 import { NetFacade } from './net-facade.js';
 import { observe } from './observe.js';
 import type { Callback } from './outbox.js';
@@ -42,6 +43,8 @@ export class EngineSocket extends NetFacade {
   }
 
   static {
+    conceal(Pump, 'Pump');
+    conceal(Connection, 'Connection');
     Object.defineProperties(EngineSocket.prototype, {
       bytesRead: {
         get(this: EngineSocket) {

@@ -1,5 +1,13 @@
 import type { EventEmitter } from 'node:events';
-import type { TlsEvent } from '../../wire/events.js';
+import type { TlsEvent as EngineEvent, SecretEvent } from '../../wire/events.js';
+
+/**
+ * What a connection tells its subscribers. Secrets go to 'keylog' alone.
+ *
+ * @example
+ * socket.on('tlsEvent', (event) => event.type === 'alert' && console.log(event.direction, event.name));
+ */
+export type TlsEvent = Exclude<EngineEvent, SecretEvent>;
 
 /** Types the listeners of `Events`, and takes any other event as EventEmitter does. */
 export interface Listen<Self, Events extends Record<keyof Events, unknown[]>> {

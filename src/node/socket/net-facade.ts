@@ -2,8 +2,10 @@ import { type AddressInfo, Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { usageError } from '../../wire/error.js';
 
-const MAX_TIMER_MS = 2 ** 31 - 1;
+export const MAX_TIMER_MS = 2 ** 31 - 1;
 const CONNECT_EVENTS = ['lookup', 'connectionAttempt', 'connectionAttemptFailed', 'connectionAttemptTimeout', 'ready'];
+/** Methods of net.Socket that Node 20 lacks. */
+const LATER_METHODS = ['setTypeOfService', 'getTypeOfService'];
 const ADDRESS_PROPERTIES = [
   'remoteAddress',
   'remoteFamily',
@@ -36,6 +38,14 @@ export abstract class NetFacade extends Socket {
       define(name, function () {
         return (this.transport as Partial<Socket> | undefined)?.[name];
       });
+    }
+    for (const name of LATER_METHODS.filter((method) => method in Socket.prototype)) {
+      function value(this: NetFacade, ...values: unknown[]): unknown {
+        const transport = this.#net();
+        const result: unknown = transport && Reflect.apply(Reflect.get(transport, name), transport, values);
+        return result === transport ? this : result;
+      }
+      Object.defineProperty(NetFacade.prototype, name, { value, writable: true, configurable: true });
     }
     define('connecting', function () {
       return !this.destroyed && (this.#net()?.connecting ?? false);

@@ -1,12 +1,14 @@
 import type { OnReadOpts, Socket } from 'node:net';
 import type { ConnectionOptions } from '../../connection/types.js';
 import { TlsError } from '../../wire/error.js';
-import type { Listener } from '../../wire/events.js';
 import { checkBoolean, checkFunction, fields, integer, optional, wrongValue } from '../options/check.js';
+import { TRACES_BY_DEFAULT } from '../options/defaults.js';
 import type { ClientOptions, ServerOptions } from '../options/role.js';
 import type { ClientRole } from '../role/client.js';
 import { explainFailure } from '../role/failures.js';
 import type { ServerRole } from '../role/server.js';
+import type { TlsEvent } from './events.js';
+import { MAX_TIMER_MS } from './net-facade.js';
 import { Plan, type StreamOptions } from './plan.js';
 import type { TLSSocket } from './tls-socket.js';
 
@@ -20,12 +22,12 @@ export interface SocketOptions {
   highWaterMark?: number | undefined;
   /** Milliseconds; 120,000 by default. */
   handshakeTimeout?: number | undefined;
-  /** Take a cut without close_notify as an ordinary end, for protocols that frame their own messages. */
+  /** Take a cut without close_notify as an ordinary end, for protocols that frame their own messages, as h2 does. */
   allowTruncation?: boolean | undefined;
   /** Wait a random time between a decryption error and its alert: 10 to 30 seconds, or these bounds in milliseconds. */
   blinding?: boolean | { min: number; max: number } | undefined;
   /** Subscribes to 'tlsEvent' from the start. */
-  onEvent?: Listener | undefined;
+  onEvent?: ((event: TlsEvent) => void) | undefined;
   /** Writes each message and alert to standard error. */
   enableTrace?: boolean | undefined;
 }
@@ -36,6 +38,12 @@ export interface SingleSocketOptions extends SocketOptions {
   onread?: OnReadOpts | undefined;
 }
 
+/**
+ * The options of `push` and `new TLSSocket`.
+ *
+ * @example
+ * const options: TLSSocketOptions = { isServer: true, secureContext };
+ */
 export type TLSSocketOptions = SingleSocketOptions &
   (
     | (ClientOptions & { isServer?: false | undefined })
@@ -45,6 +53,10 @@ export type TLSSocketOptions = SingleSocketOptions &
         server?: TLSSocket['server'];
       })
   );
+
+function checkTimeout(value: unknown, name: string): number {
+  return integer(1)(typeof value === 'number' ? Math.min(Math.ceil(value), MAX_TIMER_MS) : value, name);
+}
 
 function checkBlinding(value: unknown, name: string): StreamOptions['blinding'] {
   if (typeof value === 'boolean') return value ? BLINDING_MS : undefined;
@@ -57,19 +69,21 @@ function checkBlinding(value: unknown, name: string): StreamOptions['blinding'] 
 export class RolePlan extends Plan {
   readonly role: ClientRole | ServerRole<TLSSocket>;
   readonly stream: StreamOptions;
-  readonly onEvent: Listener | undefined;
+  readonly onEvent: SocketOptions['onEvent'];
   readonly trace: boolean;
+  /** Where `connect` was told to go, which node:tls puts on the error of a server that hangs up. */
+  target: object | undefined;
 
   constructor(role: RolePlan['role'], options: SocketOptions, awaitPop = false) {
     super();
     optional(checkFunction, options.onEvent, 'onEvent');
     this.role = role;
     this.onEvent = options.onEvent;
-    this.trace = optional(checkBoolean, options.enableTrace, 'enableTrace') ?? false;
+    this.trace = optional(checkBoolean, options.enableTrace, 'enableTrace') ?? TRACES_BY_DEFAULT;
     this.stream = {
       allowHalfOpen: options.allowHalfOpen ?? undefined,
       highWaterMark: options.highWaterMark ?? undefined,
-      handshakeTimeout: integer(1)(options.handshakeTimeout || HANDSHAKE_TIMEOUT_MS, 'handshakeTimeout'),
+      handshakeTimeout: checkTimeout(options.handshakeTimeout || HANDSHAKE_TIMEOUT_MS, 'handshakeTimeout'),
       allowTruncation: optional(checkBoolean, options.allowTruncation, 'allowTruncation'),
       blinding: optional(checkBlinding, options.blinding, 'blinding'),
       awaitPop,
@@ -94,7 +108,7 @@ export class RolePlan extends Plan {
     const usual = this.isServer
       ? 'socket hang up'
       : 'Client network socket disconnected before secure TLS connection was established';
-    return new TlsError('closed', 'ECONNRESET', `${usual}: ${error.message}`);
+    return Object.assign(new TlsError('closed', 'ECONNRESET', `${usual}: ${error.message}`), this.target);
   }
 }
 

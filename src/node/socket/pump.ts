@@ -76,8 +76,7 @@ export class Pump implements Sink, LinkOwner {
       socket.destroy(new TlsError('closed', 'ECONNRESET', 'the transport was closed before the handshake began'));
       return;
     }
-    const { handshakeTimeout } = this.plan.stream;
-    if (handshakeTimeout) this.#timer = setTimeout(() => this.#timedOut(), handshakeTimeout).unref();
+    this.#timer = this.limitHandshake();
     try {
       observe(socket);
       this.engine.start();
@@ -86,6 +85,12 @@ export class Pump implements Sink, LinkOwner {
     }
     this.#regulate();
     this.#advance();
+  }
+
+  /** A timer that fails the socket, unless it is cleared when the exchange that begins now is over. */
+  limitHandshake(): NodeJS.Timeout | undefined {
+    const { handshakeTimeout } = this.plan.stream;
+    return handshakeTimeout ? setTimeout(() => this.#timedOut(), handshakeTimeout).unref() : undefined;
   }
 
   #timedOut(): void {
@@ -227,7 +232,7 @@ export class Pump implements Sink, LinkOwner {
     if (this.#engineFull && this.secure) return;
     if (!this.secure || this.#pop || this.#engineHoldsWrite || this.engine.state !== 'established')
       this.engine.receiveEnd();
-    else if (!this.#socket.truncated) endAsTruncated(this.#socket, this.plan.stream.allowTruncation === true);
+    else if (!this.#socket.truncated) endAsTruncated(this.#socket, this.plan.stream.allowTruncation);
   }
 
   onFlushed(): void {

@@ -1,4 +1,4 @@
-import type { EventEmitter } from 'node:events';
+import { errorMonitor, type EventEmitter } from 'node:events';
 import { Socket } from 'node:net';
 import { addAbortSignal, Duplex } from 'node:stream';
 import { deriveSettings } from '../../config/create-settings.js';
@@ -7,20 +7,23 @@ import type { Settings } from '../../config/settings.js';
 import { encodeSession } from '../../session/codec.js';
 import { TlsError, usageError } from '../../wire/error.js';
 import { TLS13 } from '../../wire/versions.js';
+import { named } from '../callable.js';
 import { contextOrOptions, type SecureContext } from '../context/context.js';
 import { clientAuthOf } from '../context/protocol.js';
 import { checkFunction, checkObject, integer, optional, wrongType } from '../options/check.js';
 import type { SecureContextOptions } from '../options/context.js';
 import { ClientRole, checkSession } from '../role/client.js';
+import { refusalCode } from '../role/failures.js';
 import { type Inspected, type Inspector, mixInInspector, standingOf } from '../role/inspector.js';
 import type { PeerCertificate } from '../role/peer-certificate.js';
 import { ServerRole } from '../role/server.js';
 import type { ServerHooks } from '../role/server-hooks.js';
 import { EngineSocket } from './engine-socket.js';
 import type { Listen, SocketEvents } from './events.js';
+import { ignore } from './link.js';
 import { readInto } from './on-read.js';
 import { hostOf, RolePlan, type SingleSocketOptions, type TLSSocketOptions } from './options.js';
-import { traceEvent } from './trace.js';
+import { flaggedKeylog, traceEvent } from './trace.js';
 
 const FRAGMENT_BOUNDS = { min: 512, max: 16384 };
 
@@ -60,6 +63,7 @@ export class TLSSocket extends EngineSocket {
 
   static {
     mixInInspector(TLSSocket);
+    named(TLSSocket, 'TLSSocket');
   }
 
   constructor(socket?: Duplex | null, options?: TLSSocketOptions);
@@ -71,6 +75,7 @@ export class TLSSocket extends EngineSocket {
     super(transport, plan);
     if (plan.onEvent) this.on('tlsEvent', plan.onEvent);
     if (plan.trace) this.enableTrace();
+    if (flaggedKeylog) this.on('keylog', flaggedKeylog);
     if (options?.isServer) this.server = options.server;
     if (options?.onread) readInto(this, options.onread);
     if (options?.signal) addAbortSignal(options.signal, this);
@@ -115,9 +120,13 @@ export class TLSSocket extends EngineSocket {
   /** @internal */
   override _destroy(error: Error | null, callback: (error?: Error | null) => void): void {
     const server = this.secureConnecting ? this.acceptedBy : undefined;
+    const verdict = error && this.secureConnecting && this.pump.hasEngine ? this.engine.details.verdict : undefined;
+    if (verdict) this.authorizationError = refusalCode(verdict);
+    // A socket remembers the address once it has been asked, and 'tlsClientError' comes when it can no longer be.
+    if (server) void this.remoteAddress;
     super._destroy(error, callback);
     if (!server) return;
-    if (this.pump.hasEngine) this.servername = this.engine.details.servername ?? false;
+    this.servername ??= false;
     const reason = error ?? new TlsError('closed', 'ECONNRESET', 'socket hang up');
     process.nextTick(() => server.emit('tlsClientError', reason, this));
   }
@@ -140,7 +149,12 @@ export class TLSSocket extends EngineSocket {
     this.#unstartedClient('setSession').session = checkSession(session, 'session');
   }
 
-  /** Gives a server's socket another certificate. Call it in `ALPNCallback` or before the handshake. */
+  /**
+   * Gives a server's socket another certificate. Call it in `ALPNCallback` or before the handshake.
+   *
+   * @example
+   * createServer({ ALPNCallback({ protocols }) { this.setKeyCert(contexts[protocols[0]]); return protocols[0]; } });
+   */
   setKeyCert(context: SecureContext | SecureContextOptions): void {
     const chosen = contextOrOptions(context, '"context"');
     this.#serverSide('setKeyCert').refine(chosen);
@@ -181,7 +195,12 @@ export class TLSSocket extends EngineSocket {
     });
   }
 
-  /** Starts another handshake, before TLS 1.3. */
+  /**
+   * Starts another handshake, before TLS 1.3.
+   *
+   * @example
+   * socket.renegotiate({ requestCert: true }, (error) => console.log(error ?? socket.authorized));
+   */
   renegotiate(
     options: { rejectUnauthorized?: boolean | undefined; requestCert?: boolean | undefined },
     callback?: (error: Error | null) => void,
@@ -196,21 +215,28 @@ export class TLSSocket extends EngineSocket {
       if (callback) process.nextTick(callback, error);
       return false;
     }
-    if (callback) this.nextHandshake().then(() => callback(null), callback);
+    // Without a callback, an 'error' is still for the program to handle.
+    this.#inTime(this.nextHandshake(callback ? 'error' : errorMonitor)).then(() => callback?.(null), callback ?? ignore);
     return true;
   }
 
+  /** A peer that never answers must not hold the connection for ever. */
+  #inTime(exchange: Promise<void>): Promise<void> {
+    const timer = this.pump.limitHandshake();
+    return exchange.finally(() => clearTimeout(timer));
+  }
+
   /** @internal Settles when the handshake in progress ends. */
-  nextHandshake(): Promise<void> {
+  nextHandshake(failure: 'error' | typeof errorMonitor = 'error'): Promise<void> {
     return new Promise((resolve, reject) => {
       const settle = (error?: unknown): void => {
-        this.off('secure', settle).off('error', settle).off('end', closed).off('close', closed);
+        this.off('secure', settle).off(failure, settle).off('end', closed).off('close', closed);
         if (error) reject(error);
         else resolve();
       };
       const closed = () => settle(this.errored ?? new TlsError('closed', 'ERR_SOCKET_CLOSED', 'the socket is closed'));
       if (this.closed && !this.errored) closed();
-      else this.on('secure', settle).on('error', settle).on('end', closed).on('close', closed);
+      else this.on('secure', settle).on(failure, settle).on('end', closed).on('close', closed);
       if (this.errored) process.nextTick(closed);
     });
   }
@@ -242,11 +268,11 @@ export class TLSSocket extends EngineSocket {
     const { engine } = this;
     const settings = this.#asking(true, options.rejectUnauthorized);
     if (engine.details.version === TLS13) {
-      await engine.requestCertificate(settings).catch((error) => Promise.reject(this.errored ?? error));
+      await this.#inTime(engine.requestCertificate(settings)).catch((error) => Promise.reject(this.errored ?? error));
       Object.assign(this, standingOf(engine, true));
     } else {
       engine.renegotiate(settings);
-      await this.nextHandshake();
+      await this.#inTime(this.nextHandshake());
     }
     return this.getPeerCertificate();
   }

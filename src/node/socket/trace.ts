@@ -1,4 +1,9 @@
-import type { TlsEvent } from '../../wire/events.js';
+import { nodeFlag } from '../options/defaults.js';
+import { fs } from '../read-file.js';
+import type { TlsEvent } from './events.js';
+
+const keylogFile = nodeFlag('--tls-keylog');
+let warned = false;
 
 function describe(event: TlsEvent): string | undefined {
   switch (event.type) {
@@ -16,6 +21,15 @@ function describe(event: TlsEvent): string | undefined {
       return undefined;
   }
 }
+
+function appendToKeylog(line: Buffer): void {
+  if (!warned) process.emitWarning('--tls-keylog writes the secrets of every TLS connection to a file.');
+  warned = true;
+  fs.appendFileSync(keylogFile as string, line, { mode: 0o600 });
+}
+
+/** The listener for 'keylog' that Node's flag asks for, if it is there. */
+export const flaggedKeylog = keylogFile ? appendToKeylog : undefined;
 
 /** For `enableTrace`. */
 export function traceEvent(event: TlsEvent): void {

@@ -20,9 +20,10 @@ function responseOn(socket: EngineSocket): IncomingMessage | undefined {
  * and then the error takes the place of 'end'. A program that handles no errors gets 'end', as from node:tls:
  * otherwise any peer that hangs up could bring it down.
  */
-export function endAsTruncated(socket: EngineSocket, allowed: boolean): void {
+export function endAsTruncated(socket: EngineSocket, allowed: boolean | undefined): void {
   socket.truncated = true;
-  if (!allowed) {
+  // HTTP/2 marks the end of each of its streams, so it sees for itself what a cut has lost.
+  if (!(allowed ?? socket.engine.details.alpn === 'h2')) {
     const emit = socket.emit.bind(socket) as (event: string | symbol, ...values: unknown[]) => boolean;
     socket.emit = (event: string | symbol, ...values: unknown[]): boolean => {
       const response = responseOn(socket);

@@ -8,7 +8,8 @@ import { missing } from '../../support/peers.js';
 import { issue, issueCrl, LOCAL_NAMES, pki } from '../../support/pki.js';
 
 const ca = pki.root.pem;
-const encrypted = (leaf, passphrase) => leaf.privateKey.export({ type: 'pkcs8', format: 'pem', cipher: 'aes-128-cbc', passphrase });
+const encrypted = (leaf, passphrase) =>
+  leaf.privateKey.export({ type: 'pkcs8', format: 'pem', cipher: 'aes-128-cbc', passphrase });
 const crls = (...revoked) => [issueCrl({ issuer: pki.root }).pem, issueCrl({ issuer: pki.inter, revoked }).pem];
 
 const REFUSALS = [
@@ -31,18 +32,22 @@ onBothModules("a client's verification", (tls) => {
   const { open, fail } = linkOf(tls, tlsmith);
 
   it.each(REFUSALS)('refuses with %s, or notes it if told to go on', async (code, forServer, forClient) => {
-    expect((await fail(forServer, forClient)).clientError.code).toBe(code);
+    const refused = await fail(forServer, forClient);
+    expect([refused.clientError.code, refused.client.authorizationError]).toEqual([code, code]);
     const { client } = await open(forServer, { ...forClient, rejectUnauthorized: false });
     expect(client).toMatchObject({ authorized: false, authorizationError: code });
   });
 
   it.each([0, '', null, undefined, 'false'])('does not take rejectUnauthorized: %j for false', async (value) => {
-    expect((await fail(identity(pki.expired), { rejectUnauthorized: value })).clientError.code).toBe('CERT_HAS_EXPIRED');
+    expect((await fail(identity(pki.expired), { rejectUnauthorized: value })).clientError.code).toBe(
+      'CERT_HAS_EXPIRED',
+    );
   });
 
   it.each([
     ['a bundle', { ca: pki.self.pem + ca }],
     ['a list of buffers', { ca: [Buffer.from(pki.self.pem), new TextEncoder().encode(ca)] }],
+    ['a list with a blank at its end', { ca: [ca, '\n'] }],
     ['an intermediate, with allowPartialTrustChain', { ca: pki.inter.pem, allowPartialTrustChain: true }],
     ['CRLs that list others', { crl: crls(pki.other) }],
     ['a context', { ca: undefined, secureContext: tls.createSecureContext({ ca }) }],
@@ -103,7 +108,11 @@ describe('certificates as objects', () => {
     const look = async (tls) => {
       const asking = { ...identity(pki[kind]), ca, requestCert: true };
       const { client, peer } = await linkOf(tls, tls).open(asking, identity(pki.client));
-      return [client, peer].flatMap((end) => [end.getPeerCertificate(), end.getPeerCertificate(true), end.getCertificate()]);
+      return [client, peer].flatMap((end) => [
+        end.getPeerCertificate(),
+        end.getPeerCertificate(true),
+        end.getCertificate(),
+      ]);
     };
     const ours = await look(tlsmith);
     expect(ours).toEqual(await look(nodeTls));
@@ -149,7 +158,10 @@ onAllPairs('certificates', ({ open, fail }) => {
   it('are chosen among several by what the client can verify', async () => {
     const key = [{ pem: encrypted(pki.rsa, 'own'), passphrase: 'own' }, encrypted(pki.ec, 'shared')];
     const both = { key, passphrase: 'shared', cert: [pki.ec.chainPem, pki.rsa.chainPem] };
-    for (const [sigalgs, leaf] of [['RSA-PSS+SHA256:ECDSA+SHA384', pki.rsa], ['ECDSA+SHA256', pki.ec]]) {
+    for (const [sigalgs, leaf] of [
+      ['RSA-PSS+SHA256:ECDSA+SHA384', pki.rsa],
+      ['ECDSA+SHA256', pki.ec],
+    ]) {
       const { client } = await open(both, { sigalgs });
       expect(client.getPeerCertificate().raw).toEqual(leaf.der);
     }
@@ -172,7 +184,10 @@ onAllPairs('certificates', ({ open, fail }) => {
       return execFileSync('openssl', ['pkcs12', '-export', '-passout', 'pass:secret', ...files]);
     };
     const forServer = { key: undefined, cert: undefined, pfx: bundle(pki.ec), passphrase: 'secret', requestCert: true };
-    const { client, peer } = await open(forServer, { ca: undefined, pfx: [{ buf: bundle(pki.client), passphrase: 'secret' }] });
+    const { client, peer } = await open(forServer, {
+      ca: undefined,
+      pfx: [{ buf: bundle(pki.client), passphrase: 'secret' }],
+    });
     expect([client.authorized, peer.authorized, await carry(client, peer)]).toEqual([true, true, 'ping']);
   });
 });

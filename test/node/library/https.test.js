@@ -18,7 +18,10 @@ const BODY = 'x'.repeat(300_000);
 async function echoServer(module, options) {
   const server = module.createServer({ ...identity(), ...options }, (request, response) => {
     const { socket } = request;
-    response.setHeader('seen', JSON.stringify({ port: socket.remotePort, resumed: socket.isSessionReused(), name: socket.servername }));
+    response.setHeader(
+      'seen',
+      JSON.stringify({ port: socket.remotePort, resumed: socket.isSessionReused(), name: socket.servername }),
+    );
     request.pipe(response);
   });
   return Object.assign(server, { url: `https://127.0.0.1:${await listen(server)}/` });
@@ -68,13 +71,20 @@ describe('the agent', () => {
     const { url } = await echoServer(nodeHttps);
     const request = nodeHttps.get(url, { agent: agentOf() });
     const [response] = await once(request, 'response');
-    expect([response.resume().statusCode, request.socket.getHandshakeInfo().peerSignatureScheme]).toEqual([200, 'ecdsa_secp256r1_sha256']);
+    expect([response.resume().statusCode, request.socket.getHandshakeInfo().peerSignatureScheme]).toEqual([
+      200,
+      'ecdsa_secp256r1_sha256',
+    ]);
   });
 
   it.each([
     ['rejectUnauthorized', { rejectUnauthorized: false, ca: [] }, { ca: [] }],
     ['checkServerIdentity', { ca }, { ca, checkServerIdentity: () => new Error('not pinned') }],
-    ['secureContext', { secureContext: tlsmith.createSecureContext({ ca }) }, { secureContext: tlsmith.createSecureContext() }],
+    [
+      'secureContext',
+      { secureContext: tlsmith.createSecureContext({ ca }) },
+      { secureContext: tlsmith.createSecureContext() },
+    ],
     ['verification', { ca, verification: { maxDepth: 5 } }, { ca, verification: { maxDepth: 0 } }],
   ])('shares no connection between requests that differ in %s', async (_option, lax, strict) => {
     const { url } = await echoServer(nodeHttps);
@@ -91,9 +101,16 @@ describe('the agent', () => {
   it('takes a whole response from a server that then cuts the connection, but not one that only the cut ends', async () => {
     const answering = async (head) => {
       const server = await serve({}, nodeTls);
-      server.on('secureConnection', (socket) => socket.once('data', () => socket.write(`HTTP/1.1 200 OK\r\n${head}\r\nok`, () => socket.destroy())));
+      server.on('secureConnection', (socket) =>
+        socket.once('data', () => socket.write(`HTTP/1.1 200 OK\r\n${head}\r\nok`, () => socket.destroy())),
+      );
       const request = https.get(`https://127.0.0.1:${server.port}/`, { agent: agentOf() });
-      return new Promise((resolve, reject) => request.on('error', reject).on('response', (response) => resolve(text(response))).on('error', () => {}));
+      return new Promise((resolve, reject) =>
+        request
+          .on('error', reject)
+          .on('response', (response) => resolve(text(response)))
+          .on('error', () => {}),
+      );
     };
     expect(await answering('Content-Length: 2\r\n')).toBe('ok');
     await expect(answering('')).rejects.toMatchObject({ code: 'ECONNRESET' });
@@ -118,7 +135,9 @@ describe('node:http2', () => {
     stream.pipe(stream);
   };
   async function exchange(session) {
-    const bodies = await Promise.all([1, 2, 3].map((count) => text(session.request({ ':method': 'POST' }).end(BODY + count))));
+    const bodies = await Promise.all(
+      [1, 2, 3].map((count) => text(session.request({ ':method': 'POST' }).end(BODY + count))),
+    );
     await new Promise((resolve) => session.close(resolve));
     expect(bodies).toEqual([1, 2, 3].map((count) => BODY + count));
   }
@@ -129,9 +148,22 @@ describe('node:http2', () => {
     await exchange(http2.connect(`https://127.0.0.1:${port}`, { createConnection }));
   });
 
+  it('closes with no error when a server hangs up between streams', async () => {
+    const server = http2.createSecureServer(identity()).on('stream', onStream);
+    const options = { host: '127.0.0.1', port: await listen(server), ca, ALPNProtocols: ['h2'] };
+    const socket = tlsmith.connect(options);
+    const session = http2.connect('https://localhost', { createConnection: () => socket });
+    await text(session.request({ ':method': 'POST' }).end('a'));
+    socket.transport.push(null);
+    await once(session, 'close');
+    expect(socket.truncated).toBe(true);
+  });
+
   it('serves over tlsmith', async () => {
     const plain = http2.createServer().on('stream', onStream);
-    const port = await listen(tlsmith.createServer({ ...identity(), ALPNProtocols: ['h2'] }, (socket) => plain.emit('connection', socket)));
+    const port = await listen(
+      tlsmith.createServer({ ...identity(), ALPNProtocols: ['h2'] }, (socket) => plain.emit('connection', socket)),
+    );
     await exchange(http2.connect(`https://127.0.0.1:${port}`, { ca }));
   });
 });
@@ -139,7 +171,9 @@ describe('node:http2', () => {
 describe("undici's fetch", () => {
   function dispatcherOf(options) {
     const connect = ({ hostname: host, port, servername }, done) => {
-      const socket = tlsmith.connect({ host, port, servername, ...options }, () => done(null, socket.off('error', done)));
+      const socket = tlsmith.connect({ host, port, servername, ...options }, () =>
+        done(null, socket.off('error', done)),
+      );
       socket.once('error', done);
     };
     const dispatcher = new Dispatcher({ connect });
@@ -151,7 +185,9 @@ describe("undici's fetch", () => {
     const { url } = await echoServer(nodeHttps);
     const response = await fetch(url, { method: 'POST', body: BODY, dispatcher: dispatcherOf({ ca }) });
     expect(await response.text()).toBe(BODY);
-    await expect(fetch(url, { dispatcher: dispatcherOf({ ca: [] }) })).rejects.toMatchObject({ cause: { category: 'certificate' } });
+    await expect(fetch(url, { dispatcher: dispatcherOf({ ca: [] }) })).rejects.toMatchObject({
+      cause: { category: 'certificate' },
+    });
   });
 });
 

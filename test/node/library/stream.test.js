@@ -1,8 +1,7 @@
 import { once } from 'node:events';
 import nodeTls from 'node:tls';
-import { inspect } from 'node:util';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { createSecureContext, push } from '../../../src/index.ts';
+import { push } from '../../../src/index.ts';
 import { carry, identity, ignore, linkOf, meet, next, readAll, serve, streamPair } from '../../support/library.js';
 import { pki } from '../../support/pki.js';
 
@@ -25,7 +24,8 @@ describe('a connection that is cut without close_notify', () => {
   it("gives all its data, and then an error in place of 'end'", async () => {
     const seen = [];
     const client = await cut();
-    for (const name of ['data', 'end', 'error']) client.on(name, (value) => seen.push(`${name} ${value.code ?? value}`));
+    for (const name of ['data', 'end', 'error'])
+      client.on(name, (value) => seen.push(`${name} ${value.code ?? value}`));
     expect(await next(client, 'close')).toBe(true);
     expect(seen).toEqual(['data partial', 'error ECONNRESET']);
   });
@@ -89,14 +89,21 @@ describe('record sizes', () => {
   async function sizes(options) {
     const [client, server] = await inMemory(options);
     const lengths = [];
-    server.on('tlsEvent', ({ type, direction, length }) => type === 'record' && direction === 'sent' && lengths.push(length));
+    server.on(
+      'tlsEvent',
+      ({ type, direction, length }) => type === 'record' && direction === 'sent' && lengths.push(length),
+    );
     server.end(Buffer.alloc(3 << 20));
     await readAll(client);
     return { first: lengths[0], largest: Math.max(...lengths) };
   }
 
   it('start within a packet and grow, unless a preference says otherwise', async () => {
-    const [usual, latency, throughput] = [await sizes(), await sizes({ prefer: 'latency' }), await sizes({ prefer: 'throughput' })];
+    const [usual, latency, throughput] = [
+      await sizes(),
+      await sizes({ prefer: 'latency' }),
+      await sizes({ prefer: 'throughput' }),
+    ];
     expect(Math.max(usual.first, latency.largest)).toBeLessThan(1460);
     expect(Math.min(usual.largest, throughput.first)).toBeGreaterThan(16384);
   });
@@ -129,14 +136,4 @@ describe('blinding', () => {
   it('is off by default', async () => {
     expect((await garble(undefined)).errored.code).toBe('ERR_SSL_SSLV3_ALERT_BAD_RECORD_MAC');
   });
-});
-
-it('shows no secret to util.inspect', async () => {
-  const secrets = [pki.ec.keyPem.split('\n')[1], 'the passphrase'];
-  const server = await serve({ passphrase: 'the passphrase' });
-  server.on('keylog', (line) => secrets.push(String(line).trim().split(' ')[2].slice(0, 20)));
-  const { client, peer } = await meet(server, identity());
-  const shown = inspect([client, peer, server, createSecureContext(identity())], { depth: 12, showHidden: true });
-  expect(secrets.filter((secret) => shown.includes(secret) || shown.replaceAll(' ', '').includes(secret))).toEqual([]);
-  expect(secrets).toHaveLength(7);
 });
