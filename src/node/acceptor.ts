@@ -193,7 +193,7 @@ export function startAccepting(server: NetServer, options: TlsOptions): void {
 }
 
 export function mixInServerMethods({ prototype }: { readonly prototype: object }): void {
-  const names: (keyof Acceptor)[] = [
+  const names: (keyof typeof Acceptor.prototype)[] = [
     'setSecureContext',
     'addContext',
     'getTicketKeys',

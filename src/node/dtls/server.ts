@@ -3,7 +3,6 @@ import { captureRejectionSymbol, EventEmitter } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import { CookieGate } from '../../connection/cookie-gate.js';
 import { usageError } from '../../wire/error.js';
-import type { TlsEvent } from '../../wire/events.js';
 import {
   Acceptor,
   acceptors,
@@ -15,7 +14,7 @@ import {
 import { checkBoolean, checkString, fields, integer, optional, wrongType } from '../options/check.js';
 import type { ServerOptions as RoleOptions } from '../options/role.js';
 import type { ServerRole } from '../role/server.js';
-import type { Listen } from '../socket/events.js';
+import type { Listen, TlsEvent } from '../socket/events.js';
 import { ignore } from '../socket/link.js';
 import { DtlsPlan, forRole, type WithDtls } from './options.js';
 import type { Path } from './path.js';

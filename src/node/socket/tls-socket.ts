@@ -1,4 +1,4 @@
-import { errorMonitor, type EventEmitter } from 'node:events';
+import { type EventEmitter, errorMonitor } from 'node:events';
 import { Socket } from 'node:net';
 import { addAbortSignal, Duplex } from 'node:stream';
 import { deriveSettings } from '../../config/create-settings.js';
@@ -216,7 +216,10 @@ export class TLSSocket extends EngineSocket {
       return false;
     }
     // Without a callback, an 'error' is still for the program to handle.
-    this.#inTime(this.nextHandshake(callback ? 'error' : errorMonitor)).then(() => callback?.(null), callback ?? ignore);
+    this.#inTime(this.nextHandshake(callback ? 'error' : errorMonitor)).then(
+      () => callback?.(null),
+      callback ?? ignore,
+    );
     return true;
   }
 
