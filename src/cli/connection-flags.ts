@@ -65,6 +65,8 @@ export function targetFrom(flags: TargetValues, operand: string | undefined): Ta
 
 /** The name to send, if any. */
 export function servernameFrom(flags: ConnectionValues, target: Target): string | undefined {
+  if (flags.servername === '')
+    throw usageError('ERR_INVALID_ARG_VALUE', '-servername is empty; -noservername sends none');
   return flags.noservername ? undefined : (flags.servername ?? defaultServername(target.host));
 }
 

@@ -83,7 +83,7 @@ export function peerLines(facts: Facts, showcerts: boolean): string {
 
 /** Scripts know a failed handshake by the cipher `0000`. */
 function sessionLines(facts: Facts): string {
-  const { session } = facts.details;
+  const { session, pskIdentity, extendedMasterSecret } = facts.details;
   if (session && facts.finished) return sessionText({ ...session, verifyResult: verifyResult(facts) });
   return lines(
     'SSL-Session:',
@@ -92,7 +92,13 @@ function sessionLines(facts: Facts): string {
     '    Session-ID: ',
     '    Session-ID-ctx: ',
     '    Master-Key: ',
+    `    PSK identity: ${printable(pskIdentity ?? 'None')}`,
+    '    PSK identity hint: None',
+    '    SRP username: None',
+    `    Start Time: ${Math.floor(Date.now() / 1000)}`,
+    `    Timeout   : ${facts.settings.sessionLifetime} (sec)`,
     `    ${verifyCodeLine(verifyResult(facts))}`,
+    `    Extended master secret: ${extendedMasterSecret ? 'yes' : 'no'}`,
   );
 }
 

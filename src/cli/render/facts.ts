@@ -15,6 +15,8 @@ export interface Facts {
   readonly datagram: boolean;
   /** Whether a handshake has finished. */
   readonly finished: boolean;
+  /** Whether we have sent close_notify, after which OpenSSL's commands read no more. */
+  readonly closing: boolean;
   readonly details: Details;
   readonly settings: Settings;
   /** On a server: the client's last hello. */

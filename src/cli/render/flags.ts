@@ -14,7 +14,6 @@ export const TRACE_FLAGS = group('Seeing the connection', {
   security_debug_verbose: toggle('As -security_debug, and also those that meet it'),
   keylogfile: text('FILE', 'Append the secrets to this file, with which Wireshark decrypts a capture'),
   json: toggle('Print events and data as JSON Lines, without secrets; all other text goes to standard error'),
-  showcerts: toggle('Print every certificate that the peer sent, not only its own'),
   keymatexport: text('LABEL', 'Print keying material exported under this label'),
   keymatexportlen: integer('BYTES', 'How much keying material to export (default 20)', {
     min: 1,
@@ -24,6 +23,7 @@ export const TRACE_FLAGS = group('Seeing the connection', {
 
 /** The rows above, and those of other tables that have a say in what is printed. */
 export type ReportFlags = FlagValues<typeof TRACE_FLAGS> & {
+  readonly showcerts?: boolean;
   readonly brief?: boolean;
   readonly quiet?: boolean;
   readonly verify_quiet?: boolean;

@@ -1,4 +1,5 @@
 import { DEFAULT_NAME_FORMAT, type NameFormat } from '../../x509/name-format.js';
+import { errorLine } from './error-line.js';
 import type { ReportFlags } from './flags.js';
 import { outputFor } from './output.js';
 import { Statistics } from './statistics.js';
@@ -32,8 +33,9 @@ export class Reporter {
 
   /** For a failure that came before there was a socket to watch. */
   failed(error: unknown): void {
-    const { json } = this.#stage;
+    const { json, output } = this.#stage;
     if (json) new json.JsonLines(++this.#connections).failed(error);
+    output.error(errorLine(error));
   }
 
   get counts(): Statistics {

@@ -8,7 +8,7 @@ import type { NameFormat } from '../../x509/name-format.js';
 import { upperHex } from '../../x509/text.js';
 import { answerLines, outcomeLines, peerLines } from './client-report.js';
 import { errorLine } from './error-line.js';
-import type { Facts } from './facts.js';
+import { type Facts, verifyResult } from './facts.js';
 import type { ReportFlags } from './flags.js';
 import { helloIn } from './hello.js';
 import type { JsonLines } from './json.js';
@@ -48,6 +48,7 @@ export interface Stage {
 export class View implements Facts {
   datagram = false;
   finished = false;
+  closing = false;
   hello: ClientHello | undefined;
   pointFormats: readonly number[] = [];
   /** How the peer began, which tells what it speaks if that is not TLS. */
@@ -180,8 +181,9 @@ export class View implements Facts {
 
   #ticket(session: Session): void {
     const { output } = this.#stage;
-    if (session.version !== TLS13 || this.isServer || this.#json || !output.verbose) return;
-    output.info(`---\nPost-Handshake New Session Ticket arrived:\n${sessionText(session)}---\n`);
+    if (session.version !== TLS13 || this.isServer || this.closing || this.#json || !output.verbose) return;
+    const text = sessionText({ ...session, verifyResult: verifyResult(this) });
+    output.info(`---\nPost-Handshake New Session Ticket arrived:\n${text}---\n`);
   }
 
   #note(event: TlsEvent): void {
@@ -193,6 +195,7 @@ export class View implements Facts {
       const isFormats = event.direction === 'received' && event.id === EXTENSIONS.ec_point_formats.id;
       if (isFormats) this.pointFormats = [...event.data.subarray(1)];
     } else if (event.type === 'state') this.#noteState(event);
+    else if (event.type === 'alert' && event.direction === 'sent') this.closing ||= event.name === 'close_notify';
   }
 
   #noteState({ state }: StateEvent): void {

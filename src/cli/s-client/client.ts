@@ -56,10 +56,10 @@ class Client {
       return channel;
     } catch (error) {
       const errno = errnoOf(error);
+      if (!channel) this.#setup.reporter.failed(error);
       if (errno !== undefined) log(`${channel ? 'write' : 'connect'}:errno=${errno}`);
       channel?.socket.destroy();
-      if (channel) channel.view.report();
-      else this.#setup.reporter.failed(error);
+      channel?.view.report();
       await this.#explain(error, channel, deadline.phase);
       return undefined;
     }

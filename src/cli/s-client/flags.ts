@@ -11,8 +11,12 @@ import { CLIENT_VALIDATION_GROUPS } from '../validation/flags.js';
 const CLIENT_TALK_FLAGS = group(TALK_FLAGS.title, {
   nocommands: toggle('Send a line that is only Q, R, k or K as data, as -ign_eof and -quiet do'),
   'no-interactive': toggle('Close the connection after the handshake, without reading any input'),
-  prexit: toggle('Print the report again at the end, whatever has happened'),
   pause: toggle('Wait a second before each read and write of the connection'),
+});
+
+const REPORT_FLAGS = group(TRACE_FLAGS.title, {
+  showcerts: toggle('Print every certificate that the server sent, not only its own'),
+  prexit: toggle('Print the report again at the end, also after a failed handshake'),
 });
 
 const SESSION_FLAGS = group('Sessions', {
@@ -44,6 +48,7 @@ export const CLIENT_GROUPS = [
   TALK_FLAGS,
   CLIENT_TALK_FLAGS,
   TRACE_FLAGS,
+  REPORT_FLAGS,
   IDENTITY_FLAGS,
   ...CLIENT_VALIDATION_GROUPS,
   PROTOCOL_FLAGS,

@@ -13,6 +13,7 @@ import { lastOf } from '../flags/parse.js';
 import { protocolSettings } from '../protocol/settings.js';
 import { primitivesFromFlags } from '../provider-flags.js';
 import { createReporter, type Reporter } from '../render/reporter.js';
+import { reportFailure } from '../report.js';
 import { type Complete, extendedIdentities, loadIdentity, mainIdentity } from '../talk/credentials.js';
 import { pskFromFlags } from '../talk/psk.js';
 import { prepareValidation } from '../validation/peer.js';
@@ -31,6 +32,8 @@ export interface ClientSetup {
 function credentialsOf({ flags, given }: ClientInvocation, crypto: Primitives, complete: Complete): Credential[] {
   const identities = extendedIdentities(given, flags.pass);
   if (flags.cert !== undefined) identities.push(mainIdentity(flags, flags.cert));
+  else if ((flags.key ?? flags.cert_chain) !== undefined)
+    reportFailure('-key and -cert_chain are not used without -cert');
   return identities.map((identity) => loadIdentity(identity, crypto, complete));
 }
 

@@ -1,6 +1,7 @@
 import { Deadline } from '../../dial/deadline.js';
 import { describeVerifyResult } from '../../x509/problems.js';
 import { timeoutFrom } from '../connection-flags.js';
+import { decisiveProblem } from '../render/facts.js';
 import { Channel, type SecureSocket } from '../talk/channel.js';
 import { explain } from '../talk/failure.js';
 import type { ServerSetup } from './setup.js';
@@ -59,7 +60,7 @@ export class Conversation {
       if (!finished) throw await channel.ended;
       return finished === true;
     } catch (error) {
-      const problem = engine.details.verdict?.problems.at(-1);
+      const problem = decisiveProblem(channel.view);
       process.stderr.write(`ERROR\n${problem ? `verify error:${describeVerifyResult(problem.number)}\n` : ''}`);
       await explain(error, channel);
       return false;

@@ -4,6 +4,7 @@ import type { Settings } from '../../config/settings.js';
 import type { Connection } from '../../connection/connection.js';
 import { usageError } from '../../wire/error.js';
 import { sendHeartbeat } from '../dtls/heartbeat.js';
+import { errorLine } from '../render/error-line.js';
 import { reportFailure } from '../report.js';
 import type { ServerSetup } from './setup.js';
 
@@ -55,6 +56,7 @@ export function obey(letter: ActionLetter, engine: Connection, setup: ServerSetu
   try {
     ACTIONS[letter](engine, setup);
   } catch (error) {
+    process.stderr.write(errorLine(error));
     reportFailure(error);
   }
 }

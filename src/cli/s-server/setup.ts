@@ -8,6 +8,7 @@ import { datagramSettings } from '../dtls/flags.js';
 import { dhParametersIn } from '../files.js';
 import { lastOf } from '../flags/parse.js';
 import { protocolSettings } from '../protocol/settings.js';
+import { isDatagram } from '../protocol/versions.js';
 import { primitivesFromFlags } from '../provider-flags.js';
 import { createReporter, type Reporter } from '../render/reporter.js';
 import { reportFailure } from '../report.js';
@@ -72,6 +73,9 @@ function announce(
 
 async function serviceFor(flags: ServerFlags, reporter: Reporter, secrets: string[]): Promise<Service | undefined> {
   if (!(flags.www || flags.WWW || flags.HTTP || flags.rev)) return undefined;
+  if (isDatagram(flags) && !flags.rev) {
+    throw usageError('ERR_INCOMPATIBLE_OPTION_PAIR', '-www, -WWW and -HTTP cannot be used with DTLS');
+  }
   const { createService } = await import('../serve/serve.js');
   return createService(flags, { reporter, argv: process.argv.slice(2), secretFiles: secrets });
 }

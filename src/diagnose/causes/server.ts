@@ -107,6 +107,15 @@ const noCertificate: Cause = ({ error }) => {
   });
 };
 
+const unknownName: Cause = ({ error }) => {
+  if (error.category !== 'protocol' || error.alert !== 'unrecognized_name') return undefined;
+  return problem('SNI_REFUSED', 'the client asked for a name that this server does not have', {
+    seen: sentence(error.message),
+    proved: 'The server refuses other names than its own.',
+    hint: 'Correct the name at either end, or leave out -servername_fatal.',
+  });
+};
+
 const badCertificate: Cause = ({ error, details }) => {
   if (error.category !== 'certificate') return undefined;
   const found = details?.verdict?.problems ?? [];
@@ -165,7 +174,7 @@ const cut: Cause = (seen) => {
   });
 };
 
-const CAUSES: readonly Cause[] = [foreign, mismatch, noCertificate, badCertificate, distrust, stall, cut];
+const CAUSES: readonly Cause[] = [foreign, mismatch, noCertificate, unknownName, badCertificate, distrust, stall, cut];
 
 export function explainServerFailure(seen: Seen): Problem {
   const summary = seen.error.category === 'alert' ? 'the client broke off' : "the client's message cannot be used";

@@ -1,5 +1,6 @@
 import { keylogLine } from '../../../node/socket/observe.js';
 import type { Direction, Listener, TlsEvent } from '../../../wire/events.js';
+import { CONTENT } from '../../../wire/protocol.js';
 import { hexDump } from '../dump.js';
 import type { Facts } from '../facts.js';
 import type { ReportFlags } from '../flags.js';
@@ -43,10 +44,26 @@ function recordsFirst(listener: Listener): Listener {
   };
 }
 
+/** Leaves out the close_notify that answers ours, with its record. Any other alert that comes so late is shown. */
+function withoutAnswerToClose(facts: Facts, listener: Listener): Listener {
+  let record: TlsEvent | undefined;
+  return (event) => {
+    const isLate = facts.closing && 'direction' in event && event.direction === 'received';
+    const held = record;
+    record = undefined;
+    if (isLate && event.type === 'alert' && event.name === 'close_notify') return;
+    if (held) listener(held);
+    if (isLate && event.type === 'record' && (event.innerType ?? event.contentType) === CONTENT.alert) record = event;
+    else listener(event);
+  };
+}
+
 /** Opens the files of the tracing flags, and returns what subscribes their renderers to one connection. */
 export function createTracer(flags: ReportFlags, output: Output): (socket: Watched, facts: Facts) => Listener {
   const messages = flags.msgfile === undefined ? output.trace : openLog(flags.msgfile, 'message file', 'w');
   const keyLog = flags.keylogfile !== undefined && openLog(flags.keylogfile, 'key log', 'a', KEY_LOG_HEADING);
+  // The flags are in the order typed, and the later of these two counts.
+  const style = Object.keys(flags).findLast((name) => name === 'msg' || name === 'trace');
   const verbose = flags.security_debug_verbose ?? false;
   return (socket, facts) => {
     if (keyLog) socket.engine.revealSecrets = true;
@@ -57,14 +74,14 @@ export function createTracer(flags: ReportFlags, output: Output): (socket: Watch
       };
     }
     const listeners = [
-      (flags.trace || flags.msg) && recordsFirst(flags.trace ? decodedLines(facts, messages) : messageLines(messages)),
+      style && recordsFirst(style === 'trace' ? decodedLines(facts, messages) : messageLines(messages)),
       flags.state && stateLines(facts.isServer, output.error),
       flags.tlsextdebug && extensionLines(facts.isServer, output.info),
       (flags.security_debug || verbose) && securityLines(facts, verbose, output.error),
       keyLog && keyLogLines(keyLog),
     ].filter((listener) => typeof listener === 'function');
-    return (event) => {
+    return withoutAnswerToClose(facts, (event) => {
       for (const listener of listeners) listener(event);
-    };
+    });
   };
 }
