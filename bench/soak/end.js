@@ -5,6 +5,9 @@ import { readdirSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { HOST } from '../ends.js';
 
+/** A line that `s_server -rev` sends back as it is. */
+const PING = 'level\n';
+
 const tls = await import(process.argv[2]);
 
 /** Any timer or listener that outlives a socket holds it, so sockets that cannot be collected show those leaks too. */
@@ -36,8 +39,8 @@ function connect(port, kind, more = {}) {
 }
 
 async function echo(socket) {
-  socket.write('ping');
-  assert.equal(String((await once(socket, 'data'))[0]), 'ping');
+  socket.write(PING);
+  assert.equal(String((await once(socket, 'data'))[0]), PING);
 }
 
 /** Runs `job(index)` for each index below `count`, `width` at a time. */
@@ -96,7 +99,7 @@ const ORDERS = {
     await inParallel(ports.length, 16, (index) => {
       const socket = connect(ports[index], kind, { handshakeTimeout: patience });
       socket.on('error', noteFailure).setTimeout(patience, () => socket.destroy());
-      socket.once('data', () => socket.end()).write('ping');
+      socket.once('data', () => socket.end()).write(PING);
       return new Promise((resolve) => socket.on('close', resolve));
     });
     return true;

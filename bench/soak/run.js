@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { parseArgs } from 'node:util';
 import { pki } from '../../test/support/pki.js';
-import { Child } from '../child.js';
+import { Child, ORDER_LIMIT_MS } from '../child.js';
 import { figure } from '../figures.js';
 import { endClients, startReverser } from './commands.js';
 import { buildProduct, PRODUCT } from './product.js';
@@ -15,7 +15,9 @@ const { values, positionals } = parseArgs({
 const scaled = (count) => Math.ceil(count * Number(values.scale));
 
 const MIB = 1 << 20;
-const PHASE_LIMIT_MS = 20 * 60_000;
+const BATCH = 2500;
+/** The heap and the compiler are still growing for about this many handshakes. */
+const SETTLING = 20_000;
 /** After this long a silence, both ends give up on a peer. */
 const PATIENCE_MS = 1000;
 /** What the second half of the handshakes may add. A leak of 170 bytes each, or 20 in the heap, would exceed it. */
@@ -39,14 +41,14 @@ const [USUAL] = KINDS;
 const mebibytes = (bytes) => `${figure(bytes / MIB)} MiB`;
 
 /** Fails each kind of conversation at each record, while good clients go on. Resolves to the number of faults. */
-async function breakEverywhere(clients, port, serveGoodClient) {
+async function breakEverywhere(clients, port, serveGoodClient, patient = false) {
   let faults = 0;
   for (const kind of KINDS) {
     const attempt = async (points) => {
-      const relays = await Promise.all(points.map((point) => relay(port, point)));
+      const relays = await Promise.all(points.map((point) => relay(port, { ...point, patient })));
       const ports = relays.map((each) => each.port);
       await Promise.all([clients.ask('attempt', { ports, kind, patience: PATIENCE_MS }), serveGoodClient()]);
-      return Promise.all(relays.map(({ done }) => done));
+      return Promise.all(relays.map(({ finish }) => finish()));
     };
     const [records] = await attempt([{}]).then(() => attempt([{}]));
     assert.ok(records > 6, `a whole conversation of ${kind.name} had only ${records} records`);
@@ -69,11 +71,13 @@ const PHASES = {
   },
 
   async churn({ server, clients, port }) {
-    const count = scaled(200_000) / 4;
+    const count = Math.ceil(Math.max(2 * SETTLING, scaled(200_000)) / 4 / BATCH) * BATCH;
     const samples = [];
     let resumed = 0;
     while (samples.length < 4) {
-      resumed += await clients.ask('converse', { port, kinds: KINDS.slice(0, 4), count, width: 32 });
+      for (let left = count; left > 0; left -= BATCH) {
+        resumed += await clients.ask('converse', { port, kinds: KINDS.slice(0, 4), count: BATCH, width: 32 });
+      }
       samples.push({ server: await server.ask('census'), clients: await clients.ask('census') });
     }
     const lines = ['server', 'clients'].flatMap((end) =>
@@ -104,12 +108,14 @@ const PHASES = {
     return `${count} clients that never read were all held up; the server keeps ${figure(each / 1024)} KiB for each`;
   },
 
-  async commands({ clients }) {
+  async commands({ clients, good }) {
+    const watchdog = setTimeout(() => assert.fail('a command hangs'), ORDER_LIMIT_MS);
     const reverser = await startReverser();
-    const faults = await breakEverywhere(clients, reverser.port, () => {});
+    const faults = await breakEverywhere(clients, reverser.port, () => good(reverser.port), true);
     const endings = await endClients(reverser.port);
     reverser.child.kill('SIGINT');
     assert.ok([0, 130, 'SIGINT'].includes(await reverser.exited));
+    clearTimeout(watchdog);
     return `s_server outlived ${faults} faults; s_client ended cleanly on ${endings.join(', ')}`;
   },
 };
@@ -147,10 +153,8 @@ await clients.ask('converse', { port: stage.port, kinds: KINDS, count: KINDS.len
 const idle = { server: await server.ask('census'), clients: await clients.ask('census') };
 for (const name of positionals.length > 0 ? positionals : Object.keys(PHASES)) {
   const began = performance.now();
-  const watchdog = setTimeout(() => assert.fail(`the phase "${name}" hangs`), PHASE_LIMIT_MS);
   const result = await PHASES[name](stage);
   for (const end of ['server', 'clients']) await assertNothingLeft(end, stage[end], idle[end]);
-  clearTimeout(watchdog);
   console.log(`${name} (${Math.round((performance.now() - began) / 1000)} s): ${result}`);
 }
 console.log('No socket, descriptor, timer or cipher context was left after any phase.');
