@@ -18,6 +18,7 @@ import {
 } from './layer.js';
 import { outerType, type Protection, UNPROTECTED } from './protection.js';
 import { GrowingRecords, SMALL_RECORD } from './sizing.js';
+import { allocateOutput } from './slabs.js';
 
 const HEADER = 5;
 const WARNING = 1;
@@ -320,7 +321,7 @@ export class StreamRecords extends RecordLayer {
     let total = 0;
     for (const size of sizes) total += HEADER + protection.sealedLength(this.#innerLength(size, protection));
     if (total === 0) return;
-    const output = Buffer.allocUnsafe(total);
+    const output = allocateOutput(total);
     const version = this.#recordVersion(type);
     const outer = outerType(protection, type);
     let at = 0;

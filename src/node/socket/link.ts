@@ -1,13 +1,18 @@
 import { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
+import { recycleOutput } from '../../record/slabs.js';
 import { TlsError, usageError } from '../../wire/error.js';
+import { isSystemSocket, shareReads } from './shared-reads.js';
 
 /** How long a failed connection waits for the transport to take its last alert. */
 const ALERT_FLUSH_MS = 2000;
+/** A short connection would not win back what it costs to move to the shared buffer. */
+const READS_BEFORE_SHARING = 16;
 
 type EventListener = (...values: unknown[]) => void;
 
 export interface LinkOwner {
+  /** The bytes are only lent. */
   onBytes(bytes: Buffer): void;
   /** Nothing more will arrive. */
   onEof(): void;
@@ -36,6 +41,9 @@ export class Link {
   #silenced: [string, EventListener][] | undefined;
   #unflushed = 0;
   #paused = true;
+  #reads = 0;
+  /** The last output, while the system has yet to take all of it. */
+  #sending: Buffer | undefined;
 
   constructor(stream: Duplex, owner: LinkOwner) {
     this.stream = stream;
@@ -63,12 +71,24 @@ export class Link {
   }
 
   readonly #onData = (chunk: unknown): void => {
+    if (++this.#reads === READS_BEFORE_SHARING && isSystemSocket(this.stream)) {
+      shareReads(this.stream, (bytes) => this.#borrow(bytes));
+    }
     if (chunk instanceof Buffer) this.#owner.onBytes(chunk);
     else if (chunk instanceof Uint8Array)
       this.#owner.onBytes(Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length));
     else
       this.#owner.onGone(usageError('ERR_STREAM_WRAP', 'the transport gives strings or objects, and TLS needs bytes'));
   };
+
+  /** Goes around the stream only when it would pass the bytes straight to us, and to nobody else. */
+  #borrow(bytes: Buffer): boolean {
+    const { stream } = this;
+    if (this.#paused || !stream.readableFlowing || stream.readableLength > 0) return false;
+    if (stream.listenerCount('data') !== 1 || stream.readableEncoding) return false;
+    this.#owner.onBytes(bytes);
+    return true;
+  }
 
   readonly #onEnd = (): void => this.#owner.onEof();
 
@@ -78,16 +98,25 @@ export class Link {
 
   readonly #onWritten = (error?: Error | null): void => {
     if (error) this.#onError(this.stream.errored ?? error);
-    else if (--this.#unflushed === 0) this.#owner.onFlushed();
+    else if (--this.#unflushed === 0) {
+      if (this.#sending) recycleOutput(this.#sending);
+      this.#sending = undefined;
+      this.#owner.onFlushed();
+    }
   };
 
   get flushed(): boolean {
     return this.#unflushed === 0;
   }
 
+  /** Nobody else may keep `bytes`, whose memory is used again once the system has them. */
   write(bytes: Buffer): void {
+    const { stream } = this;
     this.#unflushed++;
-    this.stream.write(bytes, this.#onWritten);
+    stream.write(bytes, this.#onWritten);
+    if (!isSystemSocket(stream)) return;
+    if (stream.writableLength === 0) recycleOutput(bytes);
+    else this.#sending = bytes;
   }
 
   setPaused(paused: boolean): void {
@@ -100,7 +129,7 @@ export class Link {
   /** Leaves bytes that are not ours for the transport's next reader. */
   putBack(bytes: Buffer): void {
     this.setPaused(true);
-    this.stream.unshift(bytes);
+    this.stream.unshift(Buffer.from(bytes));
   }
 
   uncork(): void {
@@ -121,6 +150,7 @@ export class Link {
   release(): Duplex {
     const { stream } = this;
     this.#detach();
+    if (this.#reads >= READS_BEFORE_SHARING && isSystemSocket(stream)) shareReads(stream, undefined);
     for (const [event, listener] of this.#silenced ?? []) stream.on(event, listener);
     Reflect.set(stream, 'readableFlowing', null);
     if (stream.listenerCount('data') > 0) setImmediate(() => stream.readableFlowing === null && stream.resume());

@@ -210,7 +210,7 @@ export class Pump implements Sink, LinkOwner {
       return;
     }
     this.wireBytesRead += bytes.length;
-    this.tap?.('received', bytes);
+    this.tap?.('received', Buffer.from(bytes));
     this.#socket.touch();
     // The last flight of a handshake shares one write with the application's first data.
     const corked = !this.secure;
@@ -267,7 +267,7 @@ export class Pump implements Sink, LinkOwner {
     const { link } = this;
     if (!link) return;
     this.wireBytesWritten += bytes.length;
-    this.tap?.('sent', bytes);
+    this.tap?.('sent', Buffer.from(bytes));
     if (this.plan.stream.blinding) {
       // This may be the alert that has to wait, which only the call to `error` that follows it will tell.
       link.stream.cork();
