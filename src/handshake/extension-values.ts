@@ -30,8 +30,9 @@ export function checkPointFormats(extensions: Extensions): void {
 }
 
 /** From a ClientHello or a TLS 1.3 CertificateRequest. */
-export function readWishes(extensions: Extensions): Wishes {
+export function readWishes(extensions: Extensions, servername?: string): Wishes {
   return {
+    servername,
     schemes: extensions.parse('signature_algorithms', (reader) => reader.u16List(2, 1)),
     certificateSchemes: extensions.parse('signature_algorithms_cert', (reader) => reader.u16List(2, 1)),
     // The list may not be empty, but OpenSSL sends it so when told to send no names.

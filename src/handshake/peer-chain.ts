@@ -65,13 +65,12 @@ export function checkSamePsk({ previous, details, end }: Handshake): void {
 export function* judgeChain(hs: Handshake, chain: readonly Certificate[], session?: Session): Steps<Verdict> {
   const { settings, hooks, isServer, now } = hs.end;
   const { ocspResponse, sctList } = session ?? hs.details;
-  const options: VerifyOptions = {
-    ...settings.verify,
+  const options: VerifyOptions = Object.assign({}, settings.verify, {
     time: settings.verify.time ?? now(),
     purpose: settings.verify.purpose ?? (isServer ? 'sslclient' : 'sslserver'),
     ocspResponse,
     sctList,
-  };
+  });
   if (!hooks.verify) return verifyChain(chain, options, settings.crypto);
   return yield* waitFor('verification', hooks.verify(chain, options, session));
 }

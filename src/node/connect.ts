@@ -3,6 +3,7 @@ import type { Duplex } from 'node:stream';
 import type { ClientOptions } from './options/role.js';
 import { ClientRole } from './role/client.js';
 import { ignore } from './socket/link.js';
+import { SOCKET_SHAPE } from './socket/net-facade.js';
 import { hostOf, RolePlan, type SingleSocketOptions, type TLSSocketOptions } from './socket/options.js';
 import { checkTransport, planFor, TLSSocket } from './socket/tls-socket.js';
 
@@ -45,7 +46,7 @@ function newTransport(options: ConnectionOptions): Socket {
   const { noDelay, keepAlive, keepAliveInitialDelay } = options;
   const { blockList, typeOfService } = options as Record<string, unknown>; // of later releases of Node
   const passedOn = { noDelay, keepAlive, keepAliveInitialDelay, blockList, typeOfService };
-  return new Socket({ allowHalfOpen: false, ...passedOn });
+  return new Socket({ allowHalfOpen: false, ...passedOn, ...SOCKET_SHAPE });
 }
 
 /**

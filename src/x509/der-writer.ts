@@ -5,11 +5,24 @@ import { constructed, TAG } from './der.js';
 type Part = Uint8Array | undefined;
 
 function element(tag: number, ...parts: readonly Part[]): Buffer {
-  const present = parts.filter((part) => part !== undefined);
-  const length = present.reduce((sum, part) => sum + part.length, 0);
-  const size = digits(BigInt(length), 256n);
-  const header = length < 0x80 ? [tag, length] : [tag, 0x80 | size.length, ...size];
-  return Buffer.concat([Buffer.from(header), ...present]);
+  let length = 0;
+  for (const part of parts) length += part?.length ?? 0;
+  const size = length < 0x80 ? 0 : byteCount(length);
+  const bytes = Buffer.allocUnsafe(2 + size + length);
+  bytes[0] = tag;
+  bytes[1] = size === 0 ? length : 0x80 | size;
+  let at = size === 0 ? 2 : bytes.writeUIntBE(length, 2, size);
+  for (const part of parts) {
+    if (part) bytes.set(part, at);
+    at += part?.length ?? 0;
+  }
+  return bytes;
+}
+
+function byteCount(value: number): number {
+  let count = 1;
+  while (value >= 256 ** count) count++;
+  return count;
 }
 
 function digits(value: bigint, base: bigint): number[] {
@@ -20,6 +33,12 @@ function digits(value: bigint, base: bigint): number[] {
 
 /** A number that is not negative, or its big-endian bytes. */
 function integer(value: number | bigint | Uint8Array): Buffer {
+  if (typeof value === 'number' && Number.isInteger(value) && value >= 0 && value < 2 ** 47) {
+    const size = byteCount(value * 2); // with room for the sign
+    const content = Buffer.allocUnsafe(size);
+    content.writeUIntBE(value, 0, size);
+    return element(TAG.integer, content);
+  }
   const bytes = typeof value === 'object' ? [...value] : digits(BigInt(value), 256n);
   while (bytes[0] === 0) bytes.shift();
   if ((bytes[0] ?? 0x80) & 0x80) bytes.unshift(0);

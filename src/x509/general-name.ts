@@ -52,7 +52,9 @@ export function generalNameKey(name: GeneralName): string {
 
 /** The text of the names of one type. */
 export function textsOf(names: readonly GeneralName[] | undefined, type: 'dns' | 'email' | 'uri'): string[] {
-  return (names ?? []).flatMap((name) => (name.type === type ? [name.text] : []));
+  const texts: string[] = [];
+  for (const name of names ?? []) if (name.type === type) texts.push(name.text);
+  return texts;
 }
 
 export function directoriesOf(names: readonly GeneralName[] | undefined): Name[] {

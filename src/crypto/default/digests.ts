@@ -4,8 +4,11 @@ import { nodeCrypto } from '../node-crypto.js';
 /** Above this, copying the data behind the key costs more than `createHmac` does. */
 const MAX_SHORT_MESSAGE = 384;
 const MAX_BLOCK = 128;
+const INNER_PAD = 0x36363636;
+const OUTER_PAD = 0x5c5c5c5c;
 
 const scratch = Buffer.alloc(MAX_BLOCK + MAX_SHORT_MESSAGE);
+const words = new Int32Array(scratch.buffer, scratch.byteOffset, scratch.length / 4);
 const prefixes: Uint8Array[] = [];
 
 /** A digest comes back from Node in under half the time as a string, which needs no native allocation. */
@@ -23,6 +26,10 @@ function digestScratch(name: HashName, length: number): string {
   return digestText(name, prefixes[length]);
 }
 
+function maskKey(block: number, pad: number): void {
+  for (let index = 0; index < block / 4; index++) words[index] = (words[index] ?? 0) ^ pad;
+}
+
 export function hash(name: HashName, data: Buffer): Buffer {
   return writeText(digestText(name, data), Buffer.alloc(HASH_LENGTHS[name]), 0);
 }
@@ -36,13 +43,13 @@ export function hmac(name: HashName, key: Buffer, data: Buffer): Buffer {
   }
   scratch.set(key); // The rest of the block is zero, as every call leaves it.
   try {
-    for (let index = 0; index < block; index++) scratch[index] = (scratch[index] ?? 0) ^ 0x36;
+    maskKey(block, INNER_PAD);
     scratch.set(data, block);
     writeText(digestScratch(name, block + data.length), scratch, block);
-    for (let index = 0; index < block; index++) scratch[index] = (scratch[index] ?? 0) ^ 0x36 ^ 0x5c;
+    maskKey(block, INNER_PAD ^ OUTER_PAD);
     return writeText(digestScratch(name, block + length), Buffer.alloc(length), 0);
   } finally {
-    Uint8Array.prototype.fill.call(scratch, 0);
+    for (let index = (block + Math.max(data.length, length) - 1) >> 2; index >= 0; index--) words[index] = 0;
   }
 }
 

@@ -19,6 +19,13 @@ interface Constants {
 
 const constants: Partial<Record<SuiteHash, Constants>> = {};
 
+/** A buffer this small lives in V8's heap, and a view of it would cost a native allocation. */
+function cutShort(block: Buffer, length: number): Buffer {
+  const short = Buffer.alloc(length);
+  for (let at = 0; at < length; at++) short[at] = block[at] ?? 0;
+  return short;
+}
+
 /** HKDF under one hash, with the labels of TLS 1.3. */
 export class Hkdf {
   readonly crypto: Primitives;
@@ -52,12 +59,13 @@ export class Hkdf {
     const info = Buffer.allocUnsafe(labelEnd + context.length + 2);
     info.writeUInt16BE(length, 0);
     info[2] = labelEnd - 3;
-    info.write(PREFIX + label, 3, 'latin1');
+    for (let at = 0; at < PREFIX.length; at++) info[3 + at] = PREFIX.charCodeAt(at);
+    for (let at = 0; at < label.length; at++) info[3 + PREFIX.length + at] = label.charCodeAt(at);
     info[labelEnd] = context.length;
     info.set(context, labelEnd + 1);
     info[info.length - 1] = 1;
     let block = this.crypto.hmac(this.hash, secret, info);
-    if (length <= this.length) return length === this.length ? block : block.subarray(0, length);
+    if (length <= this.length) return length === this.length ? block : cutShort(block, length);
     const blocks = [block];
     while (blocks.length * this.length < length) {
       info[info.length - 1] = blocks.length + 1;

@@ -84,7 +84,7 @@ export function choose12(hs: Handshake, hello: ClientHello): Choice12 {
   const curve = chooseCurve(hs, hello);
   const field = suites.some(({ exchange }) => exchange === 'dhe') ? chooseField(hs, hello) : undefined;
   const possible = suites.filter(({ exchange }) => (exchange !== 'ecdhe' || curve) && (exchange !== 'dhe' || field));
-  const wishes = { ...readWishes(hello.extensions), servername: hello.servername };
+  const wishes = readWishes(hello.extensions, hello.servername);
   const schemes = signingSchemes(hs, wishes);
   for (const tier of [...rankCredentials(hs, hs.settings.credentials, wishes), []]) {
     for (const suite of possible) {
@@ -97,10 +97,10 @@ export function choose12(hs: Handshake, hello: ClientHello): Choice12 {
       const fitting = tier.filter(({ chain }) => fitsSuite(chain[0].publicKey, suite, hello.groups));
       if (suite.exchange === 'rsa') {
         const credential = fitting.find(({ key }) => key.decrypt);
-        if (credential) return { ...base, credential };
+        if (credential) return { credential, ...base };
       } else {
         const signer = findSigner(hs, fitting, schemes);
-        if (signer) return { ...base, ...signer };
+        if (signer) return Object.assign(base, signer);
       }
     }
   }

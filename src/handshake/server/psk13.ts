@@ -56,7 +56,7 @@ export function readPskOffer(hs: Handshake, hello: ClientHello): PskOffer | unde
   if (offered.binders.length !== offered.identities.length) {
     throw illegal('BAD_EXTENSION', 'the client sent a different number of binders than of pre-shared keys');
   }
-  return { ...offered, ...readPskModes(hs, hello) };
+  return Object.assign(offered, readPskModes(hs, hello));
 }
 
 function* findTicket(hs: Handshake, identity: Buffer): Steps<Resumable | undefined> {

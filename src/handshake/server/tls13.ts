@@ -32,7 +32,7 @@ function chooseServerSigner(hs: Handshake, { extensions, servername, signatureSc
       'the client offered TLS 1.3 without signature_algorithms',
     );
   }
-  const signer = chooseSigner(hs, credentials, { ...readWishes(extensions), servername });
+  const signer = chooseSigner(hs, credentials, readWishes(extensions, servername));
   if (signer) return signer;
   const text =
     credentials.length === 0

@@ -36,7 +36,10 @@ function spell(value: unknown, depth: number): string {
  */
 export function fingerprint(options: object, names: ReadonlySet<string>, ...ambient: unknown[]): string {
   let text = '';
-  for (const name of names) {
+  // A plain object has far fewer names than there are options.
+  const isPlain = Object.getPrototypeOf(options) === Object.prototype;
+  for (const name of isPlain ? Object.getOwnPropertyNames(options).sort() : names) {
+    if (!names.has(name)) continue;
     const value = (options as Record<string, unknown>)[name];
     if (isGiven(value)) text += `${name}=${spell(value, 0)}`;
   }

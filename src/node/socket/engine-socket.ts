@@ -5,7 +5,7 @@ import type { Session } from '../../config/session.js';
 import { Connection } from '../../connection/connection.js';
 import type { Direction } from '../../wire/events.js';
 import { conceal } from '../conceal.js';
-import { NetFacade } from './net-facade.js';
+import { NetFacade, SOCKET_SHAPE } from './net-facade.js';
 import { observe } from './observe.js';
 import type { Callback } from './outbox.js';
 import type { Plan } from './plan.js';
@@ -37,7 +37,7 @@ export class EngineSocket extends NetFacade {
 
   constructor(transport: Duplex, plan: Plan) {
     const { allowHalfOpen = transport.allowHalfOpen, highWaterMark } = plan.stream;
-    super({ allowHalfOpen, highWaterMark } as SocketConstructorOpts);
+    super({ allowHalfOpen, highWaterMark, ...SOCKET_SHAPE } as SocketConstructorOpts);
     this.#pump = new Pump(this, transport, plan);
     this.on('newListener', onNewListener);
   }

@@ -16,6 +16,9 @@ const ADDRESS_PROPERTIES = [
   'autoSelectFamilyAttemptedAddresses',
 ] as const;
 
+/** What the constructor of net.Socket sets on its copy of the options. If it must add them, it takes 30 times as long. */
+export const SOCKET_SHAPE = { emitClose: false, autoDestroy: true, decodeStrings: false };
+
 /**
  * A `net.Socket` that stands in front of another stream. It has no handle of its own, because `node:http` and
  * `node:http2` read and write a socket's handle directly, which would go around the encryption.
