@@ -69,6 +69,21 @@ it("finds every registered suite of TLS 1.2, in the server's order", async () =>
   expect((await scan(port)).cipherSuites).toEqual({ 'TLSv1.2': suites.map(([, name]) => name) });
 });
 
+describe('a ServerHello with nothing after it', () => {
+  const SUITE = 'TLS_ECDHE_RSA_WITH_RC4_128_SHA';
+  const ending = (brokenOff) => plainServer(oldServer({ versions: [TLS12], suites: [0xc011], brokenOff }));
+
+  it('shows the suite, and leaves the groups unknown', async () => {
+    const report = await scan(await ending('close'));
+    expect(report.cipherSuites).toEqual({ 'TLSv1.2': [SUITE] });
+    expect(report.unknown).toContainEqual(expect.objectContaining({ field: 'groups', version: 'TLSv1.2' }));
+  });
+
+  it('does not count if an alert takes it back', async () => {
+    expect((await scan(await ending('alert'))).versions['TLSv1.2']).toBe('no');
+  });
+});
+
 describe('connections', () => {
   /** Cuts off a client that has more than `most` open. */
   async function limited(most) {

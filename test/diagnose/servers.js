@@ -89,9 +89,10 @@ function readHello(hello) {
 
 /**
  * What a server of 2005 answers to a hello. It has no extensions, and goes no further. `suites` are in its own order,
- * `sslv2` holds cipher kinds, and to hellos of the version `deafTo` it says nothing.
+ * `sslv2` holds cipher kinds, and to hellos of the version `deafTo` it says nothing. With `brokenOff` it stops after
+ * the ServerHello, and then does that: `close`, `stall` or `alert`.
  */
-export function oldServer({ versions, suites, sslv2, compression, deafTo }) {
+export function oldServer({ versions, suites, sslv2, compression, deafTo, brokenOff }) {
   const answer = (bytes) => {
     if (bytes[0] === 0x80 && sslv2) {
       const kinds = Buffer.from(sslv2.join(''), 'hex');
@@ -106,11 +107,13 @@ export function oldServer({ versions, suites, sslv2, compression, deafTo }) {
     const method = hello.compressions.includes(compression) ? compression : 0;
     const chain = Buffer.concat([Buffer.of(0), vector(Buffer.of(0), vector(pki.rsa1024.der))]);
     const serverHello = message(2, u16(version), Buffer.alloc(33), u16(suite), Buffer.of(method));
+    const alert = brokenOff === 'alert' ? [record(21, version, Buffer.of(2, 80))] : [];
+    if (brokenOff) return Buffer.concat([record(22, version, serverHello), ...alert]);
     return record(22, version, serverHello, message(11, chain), message(14));
   };
   return (socket) =>
     socket.once('data', (bytes) => {
       const reply = answer(bytes);
-      if (reply) socket.end(reply);
+      if (reply) socket[brokenOff === 'stall' ? 'write' : 'end'](reply);
     });
 }

@@ -53,8 +53,9 @@ const LISTS = {
 
 async function accepts(prober: Prober, version: Version): Promise<boolean | undefined> {
   for (const batch of suiteBatches(version)) {
-    const { outcome } = await prober.hello(wideOffer(version, batch));
-    if (outcome !== 'no') return outcome === 'yes' || undefined;
+    const answer = await prober.hello(wideOffer(version, batch));
+    // A server that begins to answer in a version has that version, whatever then goes wrong.
+    if (answer.outcome !== 'no' || answer.begun) return answer.outcome === 'yes' || undefined;
   }
   return false;
 }

@@ -53,8 +53,12 @@ export function listOf(
   most?: number,
 ): Promise<Listing<number>> {
   const field = ({ suites: 'suite', groups: 'group', schemes: 'scheme' } as const)[list];
-  const ask = async (remaining: readonly number[]) =>
-    part(await prober.hello({ ...offer, [list]: remaining }), (flight: Flight) => flight[field]);
+  const ask = async (remaining: readonly number[]): Promise<Answer<number>> => {
+    const answer = await prober.hello({ ...offer, [list]: remaining }, list !== 'suites');
+    const brokeOff = answer.outcome === 'yes' && !answer.value.whole && answer.value[field] === undefined;
+    if (brokeOff) return { outcome: 'unknown', reason: 'the answer broke off after the ServerHello' };
+    return part(answer, (flight: Flight) => flight[field]);
+  };
   return eliminate(offer[list], ask, most);
 }
 

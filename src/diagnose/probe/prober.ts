@@ -16,6 +16,8 @@ import { exchangeSslv2Hellos } from './sslv2.js';
 
 /** One less than the five that we promise: a server may see the next connection before it notices the last one end. */
 const MAX_CONNECTIONS = 4;
+/** Milliseconds after a ServerHello in which a server may find that it cannot serve its choice. */
+const REST_OF_FLIGHT = 1000;
 
 /** A server says no with an alert or by hanging up. Silence, or a connection that never came about, says nothing. */
 export type Answer<Value> =
@@ -89,19 +91,31 @@ export class Prober {
     return value === undefined ? { outcome: 'no' } : { outcome: 'yes', value };
   }
 
-  /** Sends a hello, reads the answer and leaves. An answer in another version is a no. */
-  async hello(offer: Offer): Promise<Answer<Flight>> {
+  /**
+   * Sends a hello, reads the answer and leaves. A ServerHello in that version is a yes, unless an alert takes it back.
+   * Only a caller that `needsAll` of the flight waits the whole time limit for what follows it.
+   */
+  async hello(offer: Offer, needsAll = false): Promise<Answer<Flight>> {
     let flight: Flight | undefined;
-    const answer = await this.ask(async (talk) => {
+    let timer: NodeJS.Timeout | undefined;
+    const answer = await this.ask((talk) => {
       talk.ask(encodeOffer(offer, this.peer.servername, this.#crypto), 'ServerHello');
-      await readFlight(talk, (begun) => {
-        flight = begun;
+      return new Promise<Flight | undefined>((resolve, reject) => {
+        const onBegun = (begun: Flight) => {
+          flight = begun;
+          if (!needsAll) timer = setTimeout(resolve, REST_OF_FLIGHT, begun);
+        };
+        readFlight(talk, onBegun).then(
+          () => resolve(flight),
+          (error) => (flight && error.category !== 'alert' ? resolve(flight) : reject(error)),
+        );
       });
-      return flight;
-    });
-    if (flight && flight.version !== offer.version) return { outcome: 'no' };
-    if (answer.outcome === 'yes') this.flights.push(answer.value);
-    return answer.outcome === 'no' ? { outcome: 'no', begun: flight } : answer;
+    }).finally(() => clearTimeout(timer));
+    if (!flight) return answer;
+    if (flight.version !== offer.version) return { outcome: 'no' };
+    if (answer.outcome === 'no') return { outcome: 'no', begun: flight };
+    this.flights.push(flight);
+    return { outcome: 'yes', value: flight };
   }
 
   sslv2(): Promise<Answer<string[]>> {

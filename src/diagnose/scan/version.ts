@@ -48,7 +48,7 @@ async function scanGroups({ prober }: Scanner, version: Version, accepted: reado
   const curves = ALL_GROUPS.filter((id) => groupById(id)?.kind !== 'ffdhe');
   // Without a group of RFC 7919 on offer, the server shows its own prime, which is what most clients get.
   const finite = like(accepted, /^TLS_(DHE|DH_anon)/);
-  if (finite.length > 0) await prober.hello({ ...wideOffer(version, finite), groups: curves });
+  if (finite.length > 0) await prober.hello({ ...wideOffer(version, finite), groups: curves }, true);
   const suites = like(accepted, /^TLS_ECDH(E|_anon)/);
   if (suites.length === 0 || version === SSL3) return undefined;
   // Before TLS 1.3 an ECDSA certificate is of no use once its curve has been struck out, so that one goes last.

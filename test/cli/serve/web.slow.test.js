@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { finish, identity, startClient, startServer, tlsmith } from '../../support/commands.js';
+import { NGINX_READY, nginxArgs, showing } from '../../support/nginx.js';
 import { freePort, missing, run, scratch, start } from '../../support/peers.js';
 import { pki } from '../../support/pki.js';
 
@@ -56,20 +57,10 @@ describe.skipIf(missing('chromium'))('Chromium', () => {
 
 describe.skipIf(missing('nginx'))('nginx', () => {
   async function startNginx() {
-    const folder = scratch();
     const port = await freePort();
-    const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
-      (kind) => `${kind}_temp_path ${folder};`,
-    );
-    writeFileSync(
-      join(folder, 'nginx.conf'),
-      `daemon off; master_process off; pid ${folder}/pid; error_log stderr notice; events {}
-      http { access_log off; ${temporary.join(' ')}
-        server { listen 127.0.0.1:${port} ssl; ssl_protocols TLSv1.2 TLSv1.3;
-          ssl_certificate ${pki.ec.chainFile}; ssl_certificate_key ${pki.ec.keyFile};
-          location / { return 200 "served over $ssl_protocol to $ssl_server_name"; } } }`,
-    );
-    await start('nginx', ['-e', 'stderr', '-p', folder, '-c', 'nginx.conf']).shows(/using the "\w+" event method/);
+    const page = 'location / { return 200 "served over $ssl_protocol to $ssl_server_name"; }';
+    const site = `listen 127.0.0.1:${port} ssl; ${showing(pki.ec)} ${page}`;
+    await start('nginx', nginxArgs(scratch(), [site])).shows(NGINX_READY);
     return { port };
   }
 
