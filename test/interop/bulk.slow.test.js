@@ -1,8 +1,14 @@
 import { createHash, randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { createWriteStream } from 'node:fs';
+import { createServer as createHttpServer } from 'node:http';
+import { join } from 'node:path';
 import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
 import { describe, expect, it } from 'vitest';
 import { openssl } from '../support/commands.js';
-import { freePort } from '../support/peers.js';
+import { freePort, missing, scratch, start } from '../support/peers.js';
+import { pki } from '../support/pki.js';
 import { whenListening } from './listening.js';
 import { GNUTLS, NODE, OPENSSL } from './others.js';
 import { only, ourClient, ourServer } from './ours.js';
@@ -50,8 +56,37 @@ async function echoServer(peer) {
   return { port };
 }
 
+/** No back-pressure: a peer that blocks in a write is not reading. */
+function echo(from, to) {
+  from.on('data', (chunk) => to.write(chunk));
+  return digestOf(from);
+}
+
+/** Resolves to the digests of what our server got and of what came back. */
+async function pipeThrough(peer, stream, options) {
+  const { port, server } = await ourServer(options);
+  const client = peer.call(port);
+  stream.pipe(client.child.stdin, { end: false });
+  const received = once(server, 'secureConnection').then(([socket]) => echo(socket, socket));
+  return Promise.all([received, digestOf(rawOutput(client))]);
+}
+
+/** The same for GnuTLS, which Debian's wget is built on. gnutls-cli takes only 4 KiB of its input each 50 ms. */
+async function postWithWget(_, stream, options) {
+  const file = join(scratch(), 'upload');
+  await pipeline(stream, createWriteStream(file));
+  const web = createHttpServer();
+  const { port } = await ourServer(options, (socket) => web.emit('connection', socket));
+  const flags = ['--no-config', '--no-proxy', '--tries=1', '-qO-', '--ca-certificate', pki.root.certFile];
+  const client = start('wget', [...flags, '--post-file', file, `https://127.0.0.1:${port}/`]);
+  const received = once(web, 'request').then(([request, response]) =>
+    echo(request, response.writeHead(200, { 'content-length': SIZE })),
+  );
+  return Promise.all([received, digestOf(rawOutput(client))]);
+}
+
 for (const peer of [OPENSSL, GNUTLS, NODE]) {
-  describe.skipIf(peer.isMissing()).each(['TLSv1.3', 'TLSv1.2'])(
+  describe.skipIf(peer.isMissing() || (peer === GNUTLS && missing('wget'))).each(['TLSv1.3', 'TLSv1.2'])(
     `100 MB each way with ${peer.name} in %s`,
     (version) => {
       it('arrive unchanged when we are the client', async () => {
@@ -63,18 +98,10 @@ for (const peer of [OPENSSL, GNUTLS, NODE]) {
       });
 
       it('arrive unchanged when we are the server', async () => {
-        let received;
-        const { port } = await ourServer(only(version), (socket) => {
-          received = digestOf(socket);
-          // No back-pressure: a peer that blocks in a write is not reading.
-          socket.on('data', (chunk) => socket.write(chunk));
-        });
-        const client = peer.call(port, { args: peer === GNUTLS ? ['--logfile', '/dev/null'] : [] });
         const sent = source();
-        sent.stream.pipe(client.child.stdin, { end: false });
-        const returned = await digestOf(rawOutput(client));
+        const digests = await (peer === GNUTLS ? postWithWget : pipeThrough)(peer, sent.stream, only(version));
         const expected = sent.digest();
-        expect([await received, returned]).toEqual([expected, expected]);
+        expect(digests).toEqual([expected, expected]);
       });
     },
   );

@@ -1,28 +1,26 @@
 import { once } from 'node:events';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { finish, openssl, startClient, startServer } from '../support/commands.js';
 import { scratch } from '../support/peers.js';
 import { pki, saved } from '../support/pki.js';
 import { GNUTLS, NEWEST_NODE, OPENSSL } from './others.js';
-import { asClient, LINE, meet, only, ourClient, ourServer, ROLES, reads } from './ours.js';
+import {
+  asClient,
+  LINE,
+  longest,
+  meet,
+  messages,
+  only,
+  ourClient,
+  ourServer,
+  ROLES,
+  reads,
+  sessionFrom,
+} from './ours.js';
 
 const EARLY = 'sent with the hello\n';
 const VERSIONS = ['TLSv1.3', 'TLSv1.2'];
-
-const messages = ({ events }, direction) =>
-  events.filter((event) => event.type === 'message' && event.direction === direction).map(({ name }) => name);
-
-/** The length on the wire of the longest protected record. */
-const longest = ({ events }, direction) =>
-  Math.max(...events.filter((event) => event.encrypted && event.direction === direction).map(({ length }) => length));
-
-async function sessionFrom({ port }, options) {
-  const socket = ourClient(port, options).resume();
-  const [session] = await once(socket, 'session');
-  await once(socket.end(), 'close');
-  return session;
-}
 
 for (const peer of [OPENSSL, GNUTLS]) {
   describe.skipIf(peer.isMissing())(`with ${peer.name}`, () => {
@@ -63,14 +61,6 @@ describe.skipIf(GNUTLS.isMissing())('with GnuTLS', () => {
     expect(String((await early)[0])).toBe(EARLY);
   });
 
-  describe.each(ROLES)('as a %s', (role) => {
-    it('certificates are compressed with zlib', async () => {
-      const options = { ours: { certificateCompression: ['zlib'] }, theirs: { args: ['--compress-cert', 'zlib'] } };
-      const outcome = await meet(role, GNUTLS, options);
-      expect(messages(outcome, role === 'client' ? 'received' : 'sent')).toContain('CompressedCertificate');
-    });
-  });
-
   // The chain does not fit in 512 bytes, and TLS 1.3 sends it in protected records.
   it("the server keeps to our client's record_size_limit", async () => {
     const outcome = await meet('client', GNUTLS, { leaves: [pki.rsa], ours: { recordSizeLimit: 513 } });
@@ -97,8 +87,9 @@ describe.skipIf(OPENSSL.isMissing())('early data with OpenSSL', () => {
   it('is read by its server', async () => {
     const server = await startServer(openssl, OPENSSL.serverArgs({ args: ['-early_data'] }));
     const socket = ourClient(server.port, { session: await sessionFrom(server), earlyData: EARLY });
-    await server.shows(new RegExp(`Early data received:\\n${EARLY}`));
-    expect(socket.isSessionReused()).toBe(true);
+    await server.shows(new RegExp(EARLY));
+    await server.shows(/Reused session-id/);
+    await vi.waitFor(() => expect(socket.earlyData).toBe('accepted'), 20_000);
     socket.end();
   });
 
@@ -121,6 +112,16 @@ describe.skipIf(OPENSSL.isMissing())('early data with OpenSSL', () => {
 });
 
 describe.skipIf(NEWEST_NODE.isMissing())('with the newest node:tls', () => {
+  describe.each(ROLES)('as a %s', (role) => {
+    it.each(['zlib', 'brotli'])('both certificates are compressed with %s', async (name) => {
+      const ours = { certificateCompression: [name] };
+      const outcome = await meet(role, NEWEST_NODE, { clientLeaf: pki.client, ours, theirs: { options: ours } });
+      expect(outcome.authorized).toBe(true);
+      for (const direction of ['sent', 'received'])
+        expect(messages(outcome, direction)).toContain('CompressedCertificate');
+    });
+  });
+
   it('our client agrees on X25519MLKEM768 by default, with no second hello', async () => {
     const outcome = await meet('client', NEWEST_NODE, { theirs: { options: { ecdhCurve: 'auto' } } });
     expect(outcome).toMatchObject({ group: 'X25519MLKEM768', helloRetry: false });

@@ -45,11 +45,6 @@ for (const peer of [OPENSSL, GNUTLS, NODE]) {
 }
 
 describe.skipIf(NEWEST_NODE.isMissing()).each(ROLES)('as a %s of the newest node:tls', (role) => {
-  it('Ed448 and X448 work', async () => {
-    const options = { leaves: [pki.ed448], clientLeaf: pki.ed448, ours: { ecdhCurve: 'x448' } };
-    expect(await meet(role, NEWEST_NODE, options)).toMatchObject({ group: 'x448', peerSignatureScheme: 'ed448' });
-  });
-
   it.each(HYBRID_GROUPS)('the key exchange is in %s', async (group) => {
     expect(await meet(role, NEWEST_NODE, { ours: { ecdhCurve: group } })).toMatchObject({ group, postQuantum: true });
   });

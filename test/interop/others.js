@@ -1,11 +1,16 @@
 // Other implementations behind one interface. Each allows all that it can, so that our side decides what is agreed.
 //   serve({ leaves, clientAuth, psk, args })  an echo server: resolves to its process, which has a `port`
+//   suites(), groups                          what it has: a system's policy or build may leave some out
 //   call(port, { leaf, psk, args })           a client on its standard streams, which verifies the server
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
+import { ffdheParameters } from '../../src/crypto/ffdhe.js';
+import { decodeClientHello } from '../../src/wire/client-hello.js';
 import { SUITES, suiteById, suiteByName } from '../../src/wire/suites.js';
+import { der } from '../../src/x509/der-writer.js';
+import { writePem } from '../../src/x509/files/pem.js';
 import { identity, openssl, startServer } from '../support/commands.js';
-import { absent, freePort, missing, start } from '../support/peers.js';
+import { absent, freePort, missing, start, which } from '../support/peers.js';
 import { pki, saved } from '../support/pki.js';
 
 export const PSK = { identity: 'device', key: '000102030405060708090a0b0c0d0e0f101112131415161718191a1b1c1d1e1f' };
@@ -55,24 +60,31 @@ export const OPENSSL = {
 };
 
 const PRIORITY = [
-  'NORMAL:+VERS-TLS-ALL:+3DES-CBC:+NULL:+CAMELLIA-128-CBC:+CAMELLIA-256-CBC:+AES-128-CCM-8:+AES-256-CCM-8',
-  '+SHA256:+SHA384:+MD5:+DHE-DSS:+ANON-DH:+ANON-ECDH:+PSK:+DHE-PSK:+ECDHE-PSK:+RSA-PSK',
-  '+SIGN-DSA-SHA1:+SIGN-DSA-SHA256',
+  'NORMAL:+VERS-TLS-ALL:+3DES-CBC:+CAMELLIA-128-CBC:+CAMELLIA-256-CBC:+AES-128-CCM-8:+AES-256-CCM-8',
+  '+SHA256:+SHA384:+MD5:+DHE-DSS:+SIGN-DSA-SHA1:+SIGN-DSA-SHA256',
 ].join(':');
+/** GnuTLS gives up TLS 1.3 when it is allowed any of these. */
+export const OLD_PRIORITY = ':+NULL:+RSA-PSK:+ANON-DH:+ANON-ECDH';
+/** With these and no key, its client asks for one on the terminal. */
+const priorityFor = (psk) => PRIORITY + (psk ? ':+PSK:+DHE-PSK:+ECDHE-PSK' : '');
+const gnutlsList = () => output('gnutls-cli', '--list', '--priority', priorityFor(true) + OLD_PRIORITY);
 const gnutlsIdentity = (leaf) => ['--x509certfile', leaf.chainFile, '--x509keyfile', leaf.keyFile];
 
 export const GNUTLS = {
   name: 'GnuTLS',
   isMissing: () => missing('gnutls-cli', 'gnutls-serv'),
-  groups: [...CLASSIC_GROUPS, 'x448', ...FFDHE_GROUPS],
+  get groups() {
+    const list = which('gnutls-cli') ? gnutlsList() : '';
+    return [...CLASSIC_GROUPS, 'x448', ...FFDHE_GROUPS].filter((name) => list.includes(`GROUP-${name.toUpperCase()}`));
+  },
   suites() {
-    const rows = output('gnutls-cli', '--list', '--priority', PRIORITY).matchAll(/0x(..), 0x(..)/g);
+    const rows = gnutlsList().matchAll(/0x(..), 0x(..)/g);
     return known([...rows].map(([, high, low]) => suiteById(Number.parseInt(high + low, 16))));
   },
   async serve({ leaves = [pki.ec], clientAuth, psk, priority = '', args = [] } = {}) {
     const port = await freePort();
     const server = start('gnutls-serv', [
-      ...['--echo', '--port', port, '--priority', PRIORITY + priority, ...leaves.flatMap(gnutlsIdentity)],
+      ...['--echo', '--port', port, '--priority', priorityFor(psk) + priority, ...leaves.flatMap(gnutlsIdentity)],
       ...(clientAuth ? ['-r', '--verify-client-cert', '--x509cafile', pki.root.certFile] : ['-a']),
       ...(psk ? ['--pskpasswd', saved('psk.txt', `${PSK.identity}:${PSK.key}\n`)] : []),
       ...args,
@@ -82,16 +94,19 @@ export const GNUTLS = {
   },
   call: (port, { leaf, psk, priority = '', args = [] } = {}) =>
     start('gnutls-cli', [
-      ...['127.0.0.1', '--port', port, '--priority', PRIORITY + priority, '--x509cafile', pki.root.certFile],
+      ...['127.0.0.1', '--port', port, '--priority', priorityFor(psk) + priority, '--x509cafile', pki.root.certFile],
       ...(leaf ? gnutlsIdentity(leaf) : []),
       ...(psk ? ['--pskusername', PSK.identity, '--pskkey', PSK.key] : []),
       ...args,
     ]),
 };
 
+const { prime, generator } = ffdheParameters('ffdhe2048');
+const DH_PARAMETERS = writePem('DH PARAMETERS', der.sequence(der.integer(prime), der.integer(generator)));
+
 function nodePeer(name, program, groups, isMissing) {
   const script = fileURLToPath(new URL('node-peer.js', import.meta.url));
-  const launch = ({ psk, leaves, ...options }) => {
+  const argsFor = ({ psk, leaves, ...options }) => {
     const identities = { key: leaves.map((leaf) => leaf.keyPem), cert: leaves.map((leaf) => leaf.chainPem) };
     const common = {
       ca: pki.root.pem,
@@ -99,18 +114,23 @@ function nodePeer(name, program, groups, isMissing) {
       ecdhCurve: groups.join(':'),
     };
     const all = { ...common, ...identities, minVersion: 'TLSv1', psk: psk ? PSK : undefined, ...options };
-    return start(program, [script, JSON.stringify(all)]);
+    return [script, JSON.stringify(all)];
   };
+  const launch = (options) => start(program, argsFor(options));
   return {
     name,
     isMissing,
     groups,
+    suites() {
+      const record = execFileSync(program, argsFor({ leaves: [], psk: true, showHello: true }));
+      return known(decodeClientHello(record.subarray(5), false).cipherSuites.map(suiteById));
+    },
     async serve({ leaves = [pki.ec], clientAuth, psk, options } = {}) {
-      const server = launch({ leaves, psk, requestCert: clientAuth, dhparam: 'auto', ...options });
+      const server = launch({ leaves, psk, requestCert: clientAuth, dhparam: DH_PARAMETERS, ...options });
       return Object.assign(server, { port: Number((await server.shows(/port (\d+)\n/))[1]) });
     },
-    call: (port, { leaf, psk, verify = true } = {}) =>
-      launch({ host: '127.0.0.1', port, leaves: leaf ? [leaf] : [], psk, rejectUnauthorized: verify }),
+    call: (port, { leaf, psk, verify = true, options } = {}) =>
+      launch({ host: '127.0.0.1', port, leaves: leaf ? [leaf] : [], psk, rejectUnauthorized: verify, ...options }),
   };
 }
 
@@ -120,6 +140,6 @@ const newest =
   process.env.TLSMITH_NEWEST_NODE ?? (Number.parseInt(process.versions.node, 10) >= 24 && process.execPath);
 
 /** Its OpenSSL has the hybrid groups, and suites that a system's may lack. */
-export const NEWEST_NODE = nodePeer('the newest node:tls', newest, [...NODE.groups, 'x448', ...HYBRID_GROUPS], () =>
+export const NEWEST_NODE = nodePeer('the newest node:tls', newest, [...NODE.groups, ...HYBRID_GROUPS], () =>
   absent('Node 24 or later (give its path in TLSMITH_NEWEST_NODE)', newest),
 );

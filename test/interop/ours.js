@@ -31,7 +31,7 @@ export function ourClient(port, { psk, ...options } = {}) {
 }
 
 /** Resolves to the port and the server. */
-export async function ourServer({ psk, ...options }, onSocket) {
+export async function ourServer({ psk, ...options } = {}, onSocket = () => {}) {
   const pskCallback = psk && ((_, identity) => (identity === PSK.identity ? KEY : undefined));
   const server = createServer({ ...shown(pki.ec), ca: pki.root.pem, pskCallback, ...options }, (socket) => {
     socket.on('error', () => socket.destroy()); // peers are ended abruptly
@@ -97,3 +97,17 @@ export async function meet(role, peer, { leaves = [pki.ec], clientLeaf, psk, our
 
 export const ROLES = ['client', 'server'];
 export const only = (version) => ({ minVersion: version, maxVersion: version });
+
+export const messages = ({ events }, direction) =>
+  events.filter((event) => event.type === 'message' && event.direction === direction).map(({ name }) => name);
+
+/** The length on the wire of the longest protected record. */
+export const longest = ({ events }, direction) =>
+  Math.max(...events.filter((event) => event.encrypted && event.direction === direction).map(({ length }) => length));
+
+export async function sessionFrom({ port }, options) {
+  const socket = ourClient(port, options).resume();
+  const [session] = await once(socket, 'session');
+  await once(socket.end(), 'close');
+  return session;
+}
