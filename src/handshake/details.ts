@@ -28,6 +28,8 @@ export class Details {
   srtpProfile: number | undefined;
   /** Whether the peer takes heartbeat requests; undefined if heartbeats were not agreed. */
   peerTakesHeartbeats: boolean | undefined;
+  /** On a DTLS client: the last cookie that the server asked for. */
+  helloCookie: Buffer | undefined;
   pskIdentity: string | undefined;
   pskIdentityHint: string | undefined;
   extendedMasterSecret = false;

@@ -49,9 +49,10 @@ export const OPENSSL = {
   ],
   // It sends each line back reversed, which for the tests' line is an echo.
   serve: (options) => startServer(openssl, [...OPENSSL.serverArgs(options), '-rev']),
-  call: (port, { leaf, psk, args = [] } = {}) =>
+  call: (port, { leaf, psk, loud, args = [] } = {}) =>
     openssl([
-      ...['s_client', '-connect', `127.0.0.1:${port}`, '-quiet', '-CAfile', pki.root.certFile, '-verify_return_error'],
+      ...['s_client', '-connect', `127.0.0.1:${port}`, '-CAfile', pki.root.certFile, '-verify_return_error'],
+      ...(loud ? [] : ['-quiet']),
       ...OPENSSL_OPTIONS,
       ...(leaf ? identity(leaf) : []),
       ...opensslPsk(psk),
@@ -81,8 +82,8 @@ export const GNUTLS = {
     const rows = gnutlsList().matchAll(/0x(..), 0x(..)/g);
     return known([...rows].map(([, high, low]) => suiteById(Number.parseInt(high + low, 16))));
   },
-  async serve({ leaves = [pki.ec], clientAuth, psk, priority = '', args = [] } = {}) {
-    const port = await freePort();
+  async serve({ leaves = [pki.ec], clientAuth, psk, priority = '', args = [], port } = {}) {
+    port ??= await freePort();
     const server = start('gnutls-serv', [
       ...['--echo', '--port', port, '--priority', priorityFor(psk) + priority, ...leaves.flatMap(gnutlsIdentity)],
       ...(clientAuth ? ['-r', '--verify-client-cert', '--x509cafile', pki.root.certFile] : ['-a']),

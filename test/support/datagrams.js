@@ -21,11 +21,12 @@ export function seeded(seed) {
 }
 
 /** A link's rule: for each datagram, the delays after which copies arrive. `counts` tells what it has done. */
-export function lossy(seed, { loss = 0.2, delay = 20 } = {}) {
+export function lossy(seed, { loss = 0.2, delay = 20, maxLosses = Number.POSITIVE_INFINITY } = {}) {
   const random = seeded(seed);
   const counts = { sent: 0, lost: 0, doubled: 0, late: 0 };
   const rule = () => {
-    const fate = random() < loss ? 'lost' : ['doubled', 'late', 'late'][Math.floor(random() * 10)];
+    const fate =
+      random() < loss && counts.lost < maxLosses ? 'lost' : ['doubled', 'late', 'late'][Math.floor(random() * 10)];
     counts.sent++;
     if (fate) counts[fate]++;
     const late = delay * (2 + 20 * random());

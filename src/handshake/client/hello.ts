@@ -181,7 +181,7 @@ export function sendClientHello(hs: Handshake, offer: Offer): void {
     legacyVersion: wireVersion(offer.legacyVersion, datagram),
     random: hs.clientRandom,
     sessionId: offer.sessionId,
-    cookie: datagram ? (offer.cookie ?? EMPTY) : undefined,
+    cookie: datagram ? (hs.details.helloCookie ?? EMPTY) : undefined,
     cipherSuites: cipherSuites(hs, offer),
     compressionMethods: NULL_COMPRESSION,
     extensions,

@@ -20,6 +20,8 @@ export function* handshakeAsClient(hs: Handshake, options: ClientOptions): Steps
   const offer = yield* prepareOffer(hs, options);
   hs.details.servername = offer.servername;
   hs.clientRandom = hs.crypto.random(32);
+  // A DTLS server of OpenSSL's that has seen a cookie answers a later hello that has none without reading it.
+  hs.details.helloCookie = hs.previous?.helloCookie;
   sendClientHello(hs, offer);
   sendEarlyData(hs, offer);
   const hello = yield* readServerHello(hs, offer);

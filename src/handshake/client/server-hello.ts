@@ -19,7 +19,7 @@ function* answerCookieRequests(hs: Handshake, offer: Offer): Steps<void> {
   for (let round = 0; round < MAX_COOKIE_ROUNDS; round++) {
     const { type } = yield* hs.peek('ServerHello', hs.previous ? 'application' : 'none');
     if (type !== MESSAGE.HelloVerifyRequest) return;
-    offer.cookie = decodeHelloVerifyRequest((yield* hs.take('HelloVerifyRequest')).body).cookie;
+    hs.details.helloCookie = Buffer.from(decodeHelloVerifyRequest((yield* hs.take('HelloVerifyRequest')).body).cookie);
     hs.transcript.restart();
     sendClientHello(hs, offer);
   }
