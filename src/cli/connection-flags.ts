@@ -81,8 +81,8 @@ async function proxyFrom({ proxy: url, proxy_user: user, proxy_pass: source }: C
     return undefined;
   }
   if (source === undefined) return { url, user };
-  const { passphraseFrom } = await import('./passphrase.js');
-  return { url, user, password: String(passphraseFrom(source, 'the proxy')) };
+  const { passwordFrom } = await import('./passphrase.js');
+  return { url, user, password: String(passwordFrom(source)) };
 }
 
 /** Checks the flags against each other, and reads the proxy's password. Call it once. */

@@ -19,15 +19,12 @@ import {
   type Some,
 } from '../x509/files/material.js';
 import { chainOfKey } from '../x509/files/pairing.js';
+import type { Passphrase } from '../x509/files/password.js';
 import { plainText } from '../x509/files/text.js';
 import { combineTrust, type TrustStore } from '../x509/trust.js';
-import { passphraseFrom } from './passphrase.js';
+import { askFor } from './passphrase.js';
 
-function optionsFor(
-  path: string,
-  crypto = defaultPrimitives(),
-  passphrase = passphraseFrom(undefined, path),
-): ReadOptions {
+function optionsFor(path: string, crypto = defaultPrimitives(), passphrase: Passphrase = askFor(path)): ReadOptions {
   return { source: printable(path), crypto, passphrase };
 }
 
@@ -57,8 +54,8 @@ export interface CredentialFiles {
   readonly key?: string | PrivateKey | undefined;
   /** Sent as it stands, in place of the other certificates in `cert`. */
   readonly chain?: string | undefined;
-  /** The argument of `-pass`. Without it the user is asked, if a password is needed. */
-  readonly pass?: string | undefined;
+  /** The password. Without it the user is asked, if one is needed. */
+  readonly pass?: Buffer | undefined;
 }
 
 function mismatch({ cert, key = cert }: CredentialFiles, [first, ...others]: readonly Certificate[]): TlsError {
@@ -68,17 +65,15 @@ function mismatch({ cert, key = cert }: CredentialFiles, [first, ...others]: rea
   return new TlsError('certificate', 'ERR_OSSL_X509_KEY_VALUES_MISMATCH', message);
 }
 
-function openInToken(uri: string, crypto: Primitives, pin = passphraseFrom(undefined, 'the token')): PrivateKey {
+function openInToken(uri: string, crypto: Primitives, pin: Passphrase = askFor('the token')): PrivateKey {
   return crypto.openKey(uri, typeof pin === 'function' ? pin : () => pin);
 }
 
 /** A certificate with its key and its chain, which may all be in one file and in any order. */
 export function loadCredential(files: CredentialFiles, crypto: Primitives): Credential {
   const { cert, key = cert } = files;
-  // A password from a stream can be read only once, while a prompt names the file that it is for.
-  const given = files.pass === undefined ? undefined : passphraseFrom(files.pass, cert);
   const read = (path: string, what: string, kinds: readonly Kind[]) =>
-    readAll(readUserFile(path, what), optionsFor(path, crypto, given), kinds);
+    readAll(readUserFile(path, what), optionsFor(path, crypto, files.pass), kinds);
 
   const { certificates, keys } = read(
     cert,
@@ -86,7 +81,7 @@ export function loadCredential(files: CredentialFiles, crypto: Primitives): Cred
     key === cert ? ['certificate', 'key'] : ['certificate'],
   );
   if (typeof key !== 'string') keys.push(key);
-  else if (isKeyUri(key)) keys.push(openInToken(key, crypto, given));
+  else if (isKeyUri(key)) keys.push(openInToken(key, crypto, files.pass));
   else if (key !== cert) keys.push(...read(key, 'key file', ['key']).keys);
   for (const candidate of keys) {
     const chain = chainOfKey(candidate, certificates);

@@ -1,7 +1,6 @@
 import { fileError, fs, readBlocking } from '../node/read-file.js';
 import { printable } from '../wire/bytes.js';
 import { usageError } from '../wire/error.js';
-import type { Passphrase } from '../x509/files/password.js';
 
 const MAX_PASSWORD_BYTES = 4096;
 const KEYS = { interrupt: 3, endOfFile: 4, backspace: 8, newline: 10, enter: 13, eraseLine: 21, delete: 127 };
@@ -12,30 +11,36 @@ const badSource = (message: string) => usageError('ERR_TLS_PASSWORD_SOURCE', mes
 function* bytesOf(descriptor: number): Generator<number> {
   const byte = Buffer.alloc(1);
   for (let count = 0; readBlocking(descriptor, byte) > 0; count++) {
-    if (count > MAX_PASSWORD_BYTES) throw new Error(`its first line is longer than ${MAX_PASSWORD_BYTES} bytes`);
+    if (count > MAX_PASSWORD_BYTES) throw new Error(`its line is longer than ${MAX_PASSWORD_BYTES} bytes`);
     yield byte.readUInt8(0);
   }
 }
 
-/** Takes off what Windows editors and PowerShell add to a line. */
-function withoutEncoding(line: Buffer): Buffer {
+/** The next line, without what Windows editors and PowerShell add. Undefined at the end. */
+function nextLine(descriptor: number): Buffer | undefined {
+  const bytes: number[] = [];
+  for (const byte of bytesOf(descriptor)) {
+    bytes.push(byte);
+    if (byte === KEYS.newline) break;
+  }
+  if (bytes.length === 0) return undefined;
+  const line = Buffer.from(bytes.at(-1) === KEYS.newline ? bytes.slice(0, -1) : bytes);
   const text = line.toString('latin1');
   if (!/^(\xff\xfe|\xfe\xff)/.test(text)) return Buffer.from(text.replace(/^\xef\xbb\xbf|\r$/g, ''), 'latin1');
   const units = line.subarray(2, line.length - (line.length % 2));
   return Buffer.from((line[0] === 0xfe ? units.swap16() : units).toString('utf16le').replace(/\r$/, ''));
 }
 
-function readLine(source: number | string, name: string): Buffer {
+/** The first line or, if `second` is set and there is one, the line after it. */
+function readLine(source: number | string, name: string, second = false): Buffer {
   let descriptor: number | undefined;
   try {
     descriptor = typeof source === 'number' ? source : fs.openSync(source, 'r');
-    const line: number[] = [];
-    for (const byte of bytesOf(descriptor)) {
-      if (byte === KEYS.newline) return withoutEncoding(Buffer.from(line));
-      line.push(byte);
-    }
-    if (line.length === 0) throw new Error('it is empty');
-    return withoutEncoding(Buffer.from(line));
+    const line = nextLine(descriptor);
+    if (!line) throw new Error('it is empty');
+    const next = second ? nextLine(descriptor) : undefined;
+    // What is left of UTF-16 after its first newline has zero bytes, and no mark to read it by.
+    return next?.length && !next.includes(0) ? next : line;
   } catch (error) {
     throw fileError('read a password from', name, error);
   } finally {
@@ -43,14 +48,14 @@ function readLine(source: number | string, name: string): Buffer {
   }
 }
 
-const SOURCES: Readonly<Record<string, (value: string) => string | Buffer>> = {
-  'pass:': (password) => password,
+const SOURCES: Readonly<Record<string, (value: string, isRepeated: boolean) => Buffer>> = {
+  'pass:': (password) => Buffer.from(password),
   'env:': (name) => {
     const password = process.env[name];
     if (password === undefined) throw badSource(`the password variable ${printable(name)} is not set`);
-    return password;
+    return Buffer.from(password);
   },
-  'file:': (path) => readLine(path === '/dev/stdin' ? 0 : path, path),
+  'file:': (path, isRepeated) => (path === '/dev/stdin' ? readLine(0, path) : readLine(path, path, isRepeated)),
   'fd:': (number) => {
     if (!/^\d{1,9}$/.test(number)) throw badSource('the password source fd: takes the number of a file descriptor');
     return readLine(Number(number), `descriptor ${number}`);
@@ -100,22 +105,26 @@ function prompt(file: string): Buffer | undefined {
   return undefined;
 }
 
+/** Asks the user, once, and only if a password turns out to be needed. */
+export function askFor(file: string): () => Buffer | undefined {
+  let answer: Buffer | undefined;
+  return () => {
+    answer ??= prompt(file);
+    return answer;
+  };
+}
+
 /**
- * The password that a `-pass` argument names. It is read at once, so that `stdin` takes its line whether or not
- * `file` is encrypted. With no argument the user is asked, once, and only if a password turns out to be needed.
+ * The password that the argument of a flag such as `-pass` names. Call it once for each flag, whether or not a password
+ * is needed: a line left on standard input would go to the peer. A source that the flag before has named as `earlier`
+ * gives its next line, as in OpenSSL.
  */
-export function passphraseFrom(source: string | undefined, file: string): Passphrase {
-  if (source === undefined) {
-    let answer: Buffer | undefined;
-    return () => {
-      answer ??= prompt(file);
-      return answer;
-    };
-  }
+export function passwordFrom(source: string | undefined, earlier?: string): Buffer | undefined {
+  if (source === undefined) return undefined;
   if (source === 'stdin') return readLine(0, 'standard input');
   const prefix = source.slice(0, source.indexOf(':') + 1);
   const read = SOURCES[prefix];
   // The argument is not repeated: it is most likely the password itself.
   if (!read) throw badSource('a password is given as pass:TEXT, env:NAME, file:PATH, fd:NUMBER or stdin');
-  return read(source.slice(prefix.length));
+  return read(source.slice(prefix.length), source === earlier);
 }

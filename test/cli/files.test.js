@@ -1,7 +1,7 @@
 import { closeSync, openSync, readFileSync } from 'node:fs';
 import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { dhParametersIn, loadCredential, trustFromFlags } from '../../src/cli/files.ts';
-import { passphraseFrom } from '../../src/cli/passphrase.ts';
+import { passwordFrom } from '../../src/cli/passphrase.ts';
 import { defaultPrimitives } from '../../src/crypto/providers.ts';
 import { Name } from '../../src/x509/name.ts';
 import { integer, pem, sequence } from '../support/der.js';
@@ -31,16 +31,16 @@ describe('a credential', () => {
     expect(subjectsOf({ cert: pki.ec.chainFile, key: pki.ec.keyFile, chain })).toEqual([LEAF, ROOT, INTER]);
   });
 
-  it('reads a password from a stream once for both of its files', () => {
-    const files = { cert: samplePath('aes.p12'), key: samplePath('scrypt.p8'), pass: `fd:${opened('secret\n')}` };
+  it('takes one password for both of its files', () => {
+    const files = { cert: samplePath('aes.p12'), key: samplePath('scrypt.p8'), pass: Buffer.from('secret') };
     expect(subjectsOf(files)).toEqual(['CN=localhost', 'CN=Sample CA']);
   });
 
   it('has a key in a token opened with the password, and never repeats its URI', () => {
     const openKey = vi.fn(() => ({ spki: pki.other.spki }));
-    const files = { cert: pki.ec.certFile, key: 'pkcs11:object=a', pass: 'pass:1234' };
+    const files = { cert: pki.ec.certFile, key: 'pkcs11:object=a', pass: Buffer.from('1234') };
     expect(() => loadCredential(files, { ...defaultPrimitives(), openKey })).toThrow(/^the key does not match/);
-    expect(openKey.mock.calls.map(([uri, pin]) => [uri, pin()])).toEqual([['pkcs11:object=a', '1234']]);
+    expect(openKey.mock.calls.map(([uri, pin]) => [uri, `${pin()}`])).toEqual([['pkcs11:object=a', '1234']]);
   });
 
   it.each([
@@ -52,7 +52,7 @@ describe('a credential', () => {
     [{ cert: pki.ec.certFile }, /cert.pem: no private key found: it holds a certificate$/],
     [{ cert: pki.ec.keyFile, key: pki.ec.certFile }, /key.pem: no certificate found: it holds a private key$/],
     [{ cert: pki.ec.certFile, key: 'nowhere' }, /^cannot read the key file nowhere: no such file or folder$/],
-    [{ cert: samplePath('aes.p12'), pass: 'pass:wrong' }, /aes.p12: wrong password/],
+    [{ cert: samplePath('aes.p12'), pass: Buffer.from('wrong') }, /aes.p12: wrong password/],
   ])('is refused with the file and the cause (%#)', (files, message) => {
     expect(() => subjectsOf(files)).toThrow(message);
   });
@@ -65,7 +65,7 @@ it('finds DH parameters beside a certificate, if there are any', () => {
 });
 
 describe('a password source', () => {
-  const read = (source) => passphraseFrom(source, 'key.pem').toString();
+  const read = (...sources) => passwordFrom(...sources).toString();
 
   it('may be the argument or a variable', () => {
     vi.stubEnv('KEY_PASSWORD', 'a: b');
@@ -80,6 +80,15 @@ describe('a password source', () => {
     Buffer.from('\ufeffsécret \r\n', 'utf16le').swap16(),
   ])('may be the first line of a file, however that was saved (%#)', (content) => {
     expect(read(`file:${saved('password', content)}`)).toBe('sécret ');
+  });
+
+  it.each([
+    ['one\ntwo\n', 'two'],
+    ['one\n', 'one'],
+    [Buffer.from('\ufeffone\r\n', 'utf16le'), 'one'],
+  ])('that two flags name gives the second its second line, if it has one (%#)', (content, expected) => {
+    const source = `file:${saved('passwords', content)}`;
+    expect(read(source, source)).toBe(expected);
   });
 
   it('leaves what follows the line on a descriptor unread', () => {

@@ -4,6 +4,7 @@ import { createSettings } from '../../config/create-settings.js';
 import type { Settings } from '../../config/settings.js';
 import type { Plan } from '../../diagnose/plan.js';
 import { dialOptionsFrom, timeoutFrom } from '../connection-flags.js';
+import { passwordFrom } from '../passphrase.js';
 import { primitivesFromFlags } from '../provider-flags.js';
 import { loadIdentity, mainIdentity } from '../talk/credentials.js';
 import { prepareValidation } from '../validation/peer.js';
@@ -21,7 +22,8 @@ export async function planFrom(
   const given = flags.ct ? [{ name: 'ct', word: '' }] : [];
   const validation = await prepareValidation('client', { flags: validationFlags, given }, crypto);
   const { ct } = validation.settings.verify ?? {};
-  const identities = flags.cert === undefined ? [] : [mainIdentity(flags, flags.cert)];
+  const pass = passwordFrom(flags.pass);
+  const identities = flags.cert === undefined ? [] : [mainIdentity(flags, flags.cert, pass)];
   const settings = createSettings(libraryAlgorithms(choices, crypto), validation.settings, more, {
     credentials: identities.map((identity) => loadIdentity(identity, crypto, validation.complete)),
     verify: { ocsp: 'requested', ct: ct && { ...ct, required: 1 } },

@@ -10,6 +10,7 @@ import { usageError } from '../../wire/error.js';
 import { dialOptionsFrom, servernameFrom, targetFrom } from '../connection-flags.js';
 import { datagramSettings } from '../dtls/flags.js';
 import { lastOf } from '../flags/parse.js';
+import { passwordFrom } from '../passphrase.js';
 import { protocolSettings } from '../protocol/settings.js';
 import { primitivesFromFlags } from '../provider-flags.js';
 import { createReporter, type Reporter } from '../render/reporter.js';
@@ -30,8 +31,9 @@ export interface ClientSetup {
 }
 
 function credentialsOf({ flags, given }: ClientInvocation, crypto: Primitives, complete: Complete): Credential[] {
-  const identities = extendedIdentities(given, flags.pass);
-  if (flags.cert !== undefined) identities.push(mainIdentity(flags, flags.cert));
+  const pass = passwordFrom(flags.pass);
+  const identities = extendedIdentities(given, pass);
+  if (flags.cert !== undefined) identities.push(mainIdentity(flags, flags.cert, pass));
   else if ((flags.key ?? flags.cert_chain) !== undefined)
     reportFailure('-key and -cert_chain are not used without -cert');
   return identities.map((identity) => loadIdentity(identity, crypto, complete));

@@ -3,6 +3,7 @@ import type { Credential, Settings } from '../../config/settings.js';
 import type { Primitives } from '../../crypto/primitives.js';
 import { fs } from '../../node/read-file.js';
 import { usageError } from '../../wire/error.js';
+import { passwordFrom } from '../passphrase.js';
 import { extendedIdentities, type Identity, mainIdentity } from '../talk/credentials.js';
 import type { ServerFlags, ServerInvocation } from './flags.js';
 
@@ -20,7 +21,10 @@ function byDefault(path: string, ...needing: readonly unknown[]): string | undef
   return needing.some((value) => value !== undefined) || fs.existsSync(path) ? path : undefined;
 }
 
-function namedIdentity({ servername, cert2, key2, keyform, pass }: ServerFlags): Identity | undefined {
+function namedIdentity(
+  { servername, cert2, key2, keyform }: ServerFlags,
+  pass: Buffer | undefined,
+): Identity | undefined {
   if (servername === undefined) {
     if (cert2 !== undefined) process.stderr.write('tlsmith: -cert2 is not used without -servername\n');
     return undefined;
@@ -30,16 +34,18 @@ function namedIdentity({ servername, cert2, key2, keyform, pass }: ServerFlags):
 }
 
 export function serverIdentities({ flags, given }: ServerInvocation): ServerIdentities {
-  const extended = extendedIdentities(given, flags.pass);
+  const pass = passwordFrom(flags.pass);
+  const dpass = passwordFrom(flags.dpass, flags.pass);
+  const extended = extendedIdentities(given, pass);
   if (flags.nocert) return { main: undefined, general: extended, named: undefined };
   const cert = flags.cert ?? byDefault('server.pem', flags.key, flags.cert_chain);
-  const main = cert === undefined ? undefined : mainIdentity(flags, cert);
-  const { dcert, dkey: key, dkeyform: keyform, dcert_chain: chain, dpass: pass } = flags;
+  const main = cert === undefined ? undefined : mainIdentity(flags, cert, pass);
+  const { dcert, dkey: key, dkeyform: keyform, dcert_chain: chain } = flags;
   if (dcert === undefined && (key ?? chain) !== undefined) {
     throw usageError('ERR_MISSING_OPTION', '-dkey and -dcert_chain need -dcert');
   }
-  const second = dcert === undefined ? [] : [{ cert: dcert, key, keyform, chain, pass }];
-  return { main, general: [...extended, ...second, ...(main ? [main] : [])], named: namedIdentity(flags) };
+  const second = dcert === undefined ? [] : [{ cert: dcert, key, keyform, chain, pass: dpass }];
+  return { main, general: [...extended, ...second, ...(main ? [main] : [])], named: namedIdentity(flags, pass) };
 }
 
 /** The files that hold secrets, which -WWW and -HTTP must not serve. */

@@ -17,7 +17,7 @@ export interface Identity extends CredentialFiles {
 export type Complete = (credential: Credential, build?: boolean) => Credential;
 
 /** -xkey and -xchain belong to the -xcert before them, or to the first if there is none yet. */
-export function extendedIdentities(given: readonly GivenFlag[], pass: string | undefined): Identity[] {
+export function extendedIdentities(given: readonly GivenFlag[], pass: Buffer | undefined): Identity[] {
   const drafts: { cert?: string; key?: string; chain?: string; build?: boolean }[] = [];
   for (const { name, word } of given) {
     if (name !== 'xcert' && name !== 'xkey' && name !== 'xchain' && name !== 'xchain_build') continue;
@@ -33,8 +33,12 @@ export function extendedIdentities(given: readonly GivenFlag[], pass: string | u
   });
 }
 
-export function mainIdentity(flags: FlagValues<typeof IDENTITY_FLAGS>, cert: string): Identity {
-  return { cert, key: flags.key, keyform: flags.keyform, chain: flags.cert_chain, pass: flags.pass };
+export function mainIdentity(
+  flags: FlagValues<typeof IDENTITY_FLAGS>,
+  cert: string,
+  pass: Buffer | undefined,
+): Identity {
+  return { cert, key: flags.key, keyform: flags.keyform, chain: flags.cert_chain, pass };
 }
 
 export function loadIdentity(identity: Identity, crypto: Primitives, complete: Complete): Credential {
