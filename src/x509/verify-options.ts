@@ -122,5 +122,10 @@ export interface VerifyOptions {
   readonly ct?: { readonly logs: readonly CtLog[]; readonly required?: number };
 
   /** With a usable record, one must match. Put the TLSA base domain in `hosts`. */
-  readonly dane?: { readonly records: readonly TlsaRecord[]; readonly skipEeNameChecks?: boolean };
+  readonly dane?: {
+    readonly records: readonly TlsaRecord[];
+    readonly skipEeNameChecks?: boolean;
+    /** After DANE_NO_MATCH, add the problem of a path with no anchor, as OpenSSL does. */
+    readonly reportNoAnchor?: boolean;
+  };
 }

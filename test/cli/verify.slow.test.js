@@ -1,6 +1,8 @@
 import { describe, expect, test } from 'vitest';
+import { fileServer } from '../support/evidence.js';
 import { missing, run, runTlsmith } from '../support/peers.js';
-import { issue, pki } from '../support/pki.js';
+import { issue, issueCrl, pki } from '../support/pki.js';
+import { crlAt } from '../support/verdicts.js';
 import { CASES, fileOf } from '../x509/path/cases/index.js';
 
 /** Without OpenSSL's error queue, and the details that it prints below a policy. */
@@ -44,6 +46,15 @@ describe.skipIf(missing('openssl'))('verify prints and returns what openssl veri
 
   test('a chain in the file itself, which is not used', async () => {
     expect((await expectSame(['-CAfile', pki.root.certFile, pki.ec.chainFile])).status).toBe(2);
+  });
+
+  test('-crl_download', async () => {
+    const { url, files } = await fileServer();
+    const leaf = issue({ issuer: pki.inter, extensions: [crlAt(`${url}/ca.crl`)] });
+    files['/ca.crl'] = issueCrl({ issuer: pki.inter, revoked: [leaf] }).der;
+    const words = ['-CAfile', pki.bundleFile, '-crl_check', '-crl_download', leaf.certFile];
+    const { stderr } = await expectSame(words, { env: { ...process.env, no_proxy: '127.0.0.1' } });
+    expect(stderr).toContain('certificate revoked');
   });
 
   test('-policy_print', async () => {

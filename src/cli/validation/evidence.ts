@@ -20,12 +20,18 @@ export function daneOptions({
   dane_tlsa_domain: domain,
   dane_tlsa_rrdata: texts,
   dane_ee_no_namechecks,
-}: Flags): VerifyOptions {
+  verify_return_error,
+}: Flags & { readonly verify_return_error?: boolean }): VerifyOptions {
   if (domain === undefined && !texts) return {};
   if (domain === undefined || !texts) {
     throw usageError('ERR_MISSING_OPTION', '-dane_tlsa_domain and -dane_tlsa_rrdata need each other');
   }
-  return { hosts: [domain], dane: { records: usableRecords(texts, warn), skipEeNameChecks: dane_ee_no_namechecks } };
+  // OpenSSL comes to its second problem only if it goes on after the first.
+  const reportNoAnchor = !verify_return_error;
+  return {
+    hosts: [domain],
+    dane: { records: usableRecords(texts, warn), skipEeNameChecks: dane_ee_no_namechecks, reportNoAnchor },
+  };
 }
 
 export function transparencyOptions({ ctlogfile = process.env.CTLOG_FILE || undefined }: Flags): VerifyOptions {

@@ -23,24 +23,34 @@ export interface Judgement {
   readonly policies?: PolicyOutcome | undefined;
 }
 
+function reportNoMatch(inspection: Inspection): void {
+  inspection.report('DANE_NO_MATCH', inspection.top, 'ends a path that matches no TLSA record');
+}
+
 function checkEnd(inspection: Inspection): void {
   const { path, top, members, validation } = inspection;
-  const { tlsa } = validation;
+  const { tlsa, options } = validation;
   if (path.end === 'anchor') return;
   if (path.end === 'rejected') {
     inspection.report('CERT_REJECTED', top, 'is marked in the trust store as not for this purpose');
     return;
   }
   if (path.end === 'too-long') inspection.report('CERT_CHAIN_TOO_LONG', top, 'is at the greatest depth allowed');
-  if (path.end === 'no-tlsa-match' || (tlsa && !tlsa.has(USAGE.pkixTa, USAGE.pkixEe))) {
-    inspection.report('DANE_NO_MATCH', top, 'ends a path that matches no TLSA record');
-  } else if (isSelfSigned(top.certificate)) {
+  const isUnmatched = path.end === 'no-tlsa-match' || (tlsa && !tlsa.has(USAGE.pkixTa, USAGE.pkixEe));
+  if (isUnmatched) reportNoMatch(inspection);
+  if (isUnmatched && !options.dane?.reportNoAnchor) return;
+  const unmatched = isUnmatched && 'no TLSA record makes an anchor';
+  if (isSelfSigned(top.certificate)) {
     const code = members.length === 1 ? 'DEPTH_ZERO_SELF_SIGNED_CERT' : 'SELF_SIGNED_CERT_IN_CHAIN';
-    inspection.report(code, top, 'is self-signed, and is not in the trust store');
+    inspection.report(
+      code,
+      top,
+      unmatched ? `is a root that ${unmatched}` : 'is self-signed, and is not in the trust store',
+    );
   } else {
     const code = top.standing ? 'UNABLE_TO_GET_ISSUER_CERT' : 'UNABLE_TO_GET_ISSUER_CERT_LOCALLY';
     const where = path.end === 'too-long' ? 'would be too deep' : 'is neither in the trust store nor in the chain';
-    inspection.report(code, top, `was issued by "${top.certificate.issuer}", which ${where}`);
+    inspection.report(code, top, `was issued by "${top.certificate.issuer}", which ${unmatched || where}`);
   }
 }
 
@@ -116,8 +126,10 @@ function judgeByLeaf(validation: Validation, leaf: Certificate): Judgement | und
   const inspection = new Inspection(validation, { links, end: dane ? 'anchor' : 'no-tlsa-match', dane });
   checkKey(inspection, inspection.leaf);
   checkSuiteB(inspection);
-  checkEnd(inspection);
-  if (!dane) return { inspection };
+  if (!dane) {
+    reportNoMatch(inspection);
+    return { inspection };
+  }
   const peername = options.dane?.skipEeNameChecks ? undefined : checkIdentity(inspection);
   inspection.steps.push({ depth: 0 });
   return { inspection, peername };
