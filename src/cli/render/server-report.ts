@@ -20,7 +20,7 @@ export function helloAuthorityLines({ hello, nameFormat }: Facts): string {
   return authorityLines('server', names ?? [], nameFormat);
 }
 
-export function clientCertificateLines({ details, nameFormat }: Facts): string {
+function clientCertificateLines({ details, nameFormat }: Facts): string {
   const [leaf] = details.peerChain;
   return leaf ? lines('Client certificate', certificatePem(leaf), subjectAndIssuer(leaf, nameFormat)) : '';
 }

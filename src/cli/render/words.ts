@@ -10,7 +10,6 @@ import { hexDigits } from './text.js';
 
 export const POINT_FORMATS = ['uncompressed', 'ansiX962_compressed_prime', 'ansiX962_compressed_char2'];
 
-/** RFC 5764, section 4.1.2, and RFC 7714, section 14.2. */
 /** Schemes that tlsmith lacks and clients commonly offer. */
 const OTHER_SCHEMES: Readonly<Record<number, string>> = {
   2074: 'ecdsa_brainpoolP256r1_sha256',

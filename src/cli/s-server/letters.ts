@@ -1,19 +1,15 @@
 // The command letters of s_server that act on a connection.
-import { deriveSettings } from '../../config/create-settings.js';
 import type { Settings } from '../../config/settings.js';
 import type { Connection } from '../../connection/connection.js';
 import { usageError } from '../../wire/error.js';
 import { sendHeartbeat } from '../dtls/heartbeat.js';
 import { errorLine } from '../render/error-line.js';
 import { reportFailure } from '../report.js';
+import { askingForCertificate } from '../talk/credentials.js';
 import type { ServerSetup } from './setup.js';
 
 /** OpenSSL prints this for a step that it has set going. */
 const BEGUN = 'SSL_do_handshake -> 1';
-
-function askingForCertificate({ settings }: Connection): Settings {
-  return settings.clientAuth === 'none' ? deriveSettings(settings, { clientAuth: 'optional' }) : settings;
-}
 
 function renegotiate(engine: Connection, { flags, reporter }: ServerSetup, settings?: Settings): void {
   if (flags.no_renegotiation) throw usageError('ERR_SSL_NO_RENEGOTIATION', '-no_renegotiation forbids this command');

@@ -4,10 +4,11 @@ import { describeVerifyResult } from '../../x509/problems.js';
 import { type Facts, protocolOf, verifyResult } from '../render/facts.js';
 import { renegotiationLine, signatureLines, suiteLine } from '../render/negotiation.js';
 import { groupLines, sharedSuites, unknownSuites } from '../render/offers.js';
-import { clientCertificateLines, helloAuthorityLines } from '../render/server-report.js';
+import { helloAuthorityLines } from '../render/server-report.js';
 import { sessionText } from '../render/session.js';
 import type { Statistics } from '../render/statistics.js';
 import { lines } from '../render/text.js';
+import { certificateText } from '../render/trace/certificate-text.js';
 import { suiteVersionWords } from '../render/words.js';
 
 export const PAGE_HEADERS = [
@@ -72,6 +73,13 @@ function section(title: string, text: string, kind: 'list' | 'text' = 'text'): s
   return text && `<h2>${title}</h2>\n<pre class="${kind}">\n${escapeHtml(text)}</pre>\n`;
 }
 
+function clientCertificate({ details: { peerChain }, nameFormat }: Facts): string {
+  const [leaf] = peerChain;
+  return leaf
+    ? lines('Client certificate', certificateText(leaf.der, nameFormat))
+    : 'no client certificate available\n';
+}
+
 /** The page of `-www`. */
 export function statusPage(facts: Facts, argv: readonly string[], statistics: Statistics): string {
   const { session } = facts.details;
@@ -84,7 +92,7 @@ export function statusPage(facts: Facts, argv: readonly string[], statistics: St
     section('Ciphers common between both SSL end points:', lines(...sharedSuites(facts)), 'list'),
     section('Ciphers offered that the server does not know', lines(...unknownSuites(facts)), 'list'),
     section('Signatures and groups', lines(signatureLines(facts), groupLines(facts), helloAuthorityLines(facts))),
-    section('Client authentication', clientCertificateLines(facts) || 'no client certificate available\n'),
+    section('Client authentication', clientCertificate(facts)),
     section('Ciphers supported in s_server binary', lines(...own), 'list'),
     section('Server', lines(commandLine(argv), String(statistics))),
   ];

@@ -1,18 +1,12 @@
-import type { Duplex } from 'node:stream';
-import { deriveSettings } from '../../config/create-settings.js';
-import type { Connection } from '../../connection/connection.js';
 import { TlsError } from '../../wire/error.js';
 import { TLS13 } from '../../wire/versions.js';
+import type { SecureSocket } from '../talk/channel.js';
+import { askingForCertificate } from '../talk/credentials.js';
 import { untilClosed, within } from './send.js';
-
-export interface SecureSocket extends Duplex {
-  readonly engine: Connection;
-}
 
 function start(socket: SecureSocket, askForCertificate: boolean): Promise<void> | undefined {
   const { engine } = socket;
-  const asking = askForCertificate && engine.settings.clientAuth === 'none';
-  const settings = asking ? deriveSettings(engine.settings, { clientAuth: 'optional' }) : engine.settings;
+  const settings = askForCertificate ? askingForCertificate(engine) : engine.settings;
   if (engine.details.version !== TLS13) {
     engine.renegotiate(settings);
     return untilClosed(socket, (done) => socket.once('secure', done));

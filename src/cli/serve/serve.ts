@@ -1,11 +1,14 @@
+import { isCut } from '../../diagnose/causes/seen.js';
+import { TlsError } from '../../wire/error.js';
 import type { FlagValues } from '../flags/table.js';
 import type { Reporter } from '../render/reporter.js';
 import type { View } from '../render/view.js';
+import type { SecureSocket } from '../talk/channel.js';
 import { sendFile } from './files.js';
 import type { SERVE_FLAGS } from './flags.js';
 import { Folder } from './folder.js';
 import { PAGE_HEADERS, statusPage } from './page.js';
-import { type SecureSocket, shakeHandsAgain } from './renegotiate.js';
+import { shakeHandsAgain } from './renegotiate.js';
 import { Reply } from './reply.js';
 import { readRequest } from './request.js';
 import { reverseLines } from './reverse.js';
@@ -34,10 +37,15 @@ function log(text: string): void {
   process.stderr.write(text);
 }
 
+/** Browsers open spare connections, and close those and others without close_notify. No data of theirs is lost by it. */
+function unlessCut(error: unknown): undefined {
+  if (!(error instanceof TlsError && isCut(error))) throw error;
+}
+
 function webService(answer: Answer): Service {
   return async (socket, view) => {
     view.served();
-    const request = await within(socket, 'a client that sends no request', readRequest(socket));
+    const request = await within(socket, 'a client that sends no request', readRequest(socket)).catch(unlessCut);
     if (request && 'refusal' in request) await new Reply(socket, false).text(request.refusal, request.refusal);
     else if (request) await answer(request.target, new Reply(socket, request.method === 'HEAD'), view, socket);
     await finish(socket);

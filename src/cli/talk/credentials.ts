@@ -1,4 +1,5 @@
-import type { Credential } from '../../config/settings.js';
+import { deriveSettings } from '../../config/create-settings.js';
+import type { Credential, Settings } from '../../config/settings.js';
 import type { Primitives } from '../../crypto/primitives.js';
 import { usageError } from '../../wire/error.js';
 import type { CredentialFiles } from '../files.js';
@@ -43,4 +44,9 @@ export function mainIdentity(
 
 export function loadIdentity(identity: Identity, crypto: Primitives, complete: Complete): Credential {
   return complete(loadCredential(identity, crypto), identity.build);
+}
+
+/** The settings with which a server asks later on for a certificate that it did not ask for at first. */
+export function askingForCertificate({ settings }: { readonly settings: Settings }): Settings {
+  return settings.clientAuth === 'none' ? deriveSettings(settings, { clientAuth: 'optional' }) : settings;
 }

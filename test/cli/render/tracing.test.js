@@ -125,6 +125,10 @@ it('[s_server -security_debug] names the offers that are too weak', async () => 
   ]);
 });
 
+it('obeys the later of -trace and -msg', async () => {
+  expect((await CONVERSATIONS.s_client(['-trace', '-msg'])).stdout).toMatch(/^>>> .*ClientHello$/m);
+});
+
 it('-json reports a failure as an event', async () => {
   const { stdout } = await CONVERSATIONS.s_client(['-json', '-tls1_3'], TLS12);
   const last = JSON.parse(stdout.trimEnd().split('\n').at(-1));

@@ -108,12 +108,26 @@ describe('the input and output of s_client', () => {
 
   it('[s_client -pause] waits before it writes and before it reads', async () => {
     const client = startClient(tlsmith, await echoServer(), ['-pause', '-handshake_timeout', '1.5']);
-    expect(await finish(client)).toMatchObject({ status: 1, stderr: expect.stringContaining('timed out') });
+    expect(await finish(client)).toMatchObject({ status: 1, stderr: expect.stringContaining('Timed out') });
     expect((await finish(startClient(tlsmith, await echoServer(), ['-pause']))).status).toBe(0);
   });
 });
 
 describe('how s_client ends', () => {
+  it('refuses an empty name, as from a variable that is not set', async () => {
+    const ending = await finish(startClient(tlsmith, await echoServer(), ['-servername', '']));
+    expect(ending).toEqual({
+      status: 1,
+      stdout: '',
+      stderr: expect.stringMatching(/^tlsmith: -servername is empty.*\n$/),
+    });
+  });
+
+  it('warns of a key that has no certificate', async () => {
+    const ending = await finish(startClient(tlsmith, await echoServer(), ['-key', pki.client.keyFile]));
+    expect(ending).toMatchObject({ status: 0, stderr: expect.stringContaining('not used without -cert') });
+  });
+
   async function cut(args, how) {
     let transport;
     const server = await relay(await echoServer(), (client) => {
@@ -144,7 +158,7 @@ describe('how s_client ends', () => {
   it('says that a connection was refused', async () => {
     const { status, stdout, stderr } = await finish(startClient(tlsmith, { port: await freePort() }));
     expect({ status, stdout }).toEqual({ status: 1, stdout: '' });
-    expect(stderr).toMatch(/^connect:errno=\d+\n.*refused/is);
+    expect(stderr).toMatch(/^error:system library::Connection refused\nconnect:errno=\d+\ntlsmith: /);
   });
 
   it('claims no verification after a handshake that failed', async () => {
@@ -189,6 +203,17 @@ describe.skipIf(missing('openssl'))('s_client with openssl s_server', () => {
     expect(await client.exited).toBe(0);
     const dates = await run('openssl', ['x509', '-noout', '-dates'], { input: client.stdout });
     expect(dates.stdout).toMatch(/^notBefore=.*\nnotAfter=/);
+  });
+
+  it('reports nothing of what follows its close_notify, as OpenSSL does', async () => {
+    const server = await startServer(openssl);
+    const client = startClient(tlsmith, server, ['-state', '-msg'], { stdio: ['ignore', 'pipe', 'pipe'] });
+    expect(await client.exited).toBe(0);
+    expect(client.stdout.match(/Verify return code|.*close_notify/g)).toEqual([
+      'Verify return code',
+      '>>> TLS 1.3, Alert [length 0002], warning close_notify',
+    ]);
+    expect(client.stderr.match(/^SSL3 alert.*/gm)).toEqual(['SSL3 alert write:warning:close notify']);
   });
 
   it('closes properly on Q', async () => {

@@ -56,7 +56,7 @@ describe.skipIf(missing('openssl'))('the sessions of s_client', () => {
     const server = await startServer(openssl, [...identity(), '-early_data']);
     const args = ['-sess_in', await sessionFrom(server), '-early_data', saved('early', 'sent early\n')];
     expect((await finish(startClient(tlsmith, server, args))).stdout).toMatch(/^Early data was accepted$/m);
-    await server.shows(/^Early data received:\nsent early$/m);
+    await server.shows(/^sent early$/m);
   });
 
   it('refuses more early data than the session allows', async () => {

@@ -102,6 +102,7 @@ describe('the certificates of s_server', () => {
   it('[s_server -servername_fatal] are refused for another name', async () => {
     const server = await startServer(tlsmith, [...named(), '-servername_fatal']);
     await expect(shown(server, { servername: 'localhost' })).rejects.toThrow('unrecognized name');
+    await server.shows(/asked for a name that this server does not have/);
     await expectShown(server, pki.other, { servername: 'other.test' });
   });
 });
@@ -116,6 +117,7 @@ describe('a mistake in the flags of s_server', () => {
     ['a certificate as serverinfo', () => [...identity(), '-serverinfo', pki.ec.certFile], /SERVERINFO FOR/],
     ['NPN in TLS 1.3', () => [...identity(), '-tls1_3', '-nextprotoneg', 'a'], /only ALPN/],
     ['a port that is none', () => ['-accept', '127.0.0.1:70000'], /no valid port/],
+    ['a web page over DTLS', () => [...identity(), '-www', '-dtls'], /cannot be used with DTLS/],
     ['-unlink alone', () => ['-unlink'], /needs -unix/],
   ])('gets one line: %s', async (_what, args, cause) => {
     const ending = await finish(tlsmith(['s_server', '-accept', '127.0.0.1:0', ...args()], { cwd: scratch() }));

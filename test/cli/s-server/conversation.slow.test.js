@@ -70,7 +70,7 @@ describe('the clients of s_server', () => {
   it('[s_server -handshake_timeout] are dropped if they stall', async () => {
     const server = await serve('-handshake_timeout', '0.1');
     await once(owned(connectPlain(server.port, '127.0.0.1')).resume(), 'close');
-    await server.shows(/timed out after 0.1 s/);
+    await server.shows(/Timed out after 0.1 s/);
   });
 
   it('[s_server -naccept] are counted, and the last is served to its end', async () => {
@@ -253,6 +253,21 @@ describe.skipIf(missing('openssl'))('s_server with openssl s_client', () => {
     const { server, peer } = await pair([], []);
     server.type('P\n');
     expect(await peer.exited).toBe(1);
+  });
+
+  it('names the problem for which it refused a client, and no later one', async () => {
+    const server = await startServer(tlsmith, [...identity(), '-Verify', '1', '-verify_return_error']);
+    await finish(startClient(openssl, server, ['-tls1_2', '-cert', pki.client.certFile, '-key', pki.client.keyFile]));
+    expect((await server.shows(/^ERROR\nverify error:(.*)/m))[1]).toBe('unable to get local issuer certificate');
+  });
+
+  it('takes early data as the request of a serving mode', async () => {
+    const session = join(scratch(), 'session.pem');
+    const server = await startServer(tlsmith, [...identity(), '-early_data', '-rev']);
+    await finish(startClient(tlsmith, server, ['-sess_out', session]));
+    const client = startClient(openssl, server, ['-sess_in', session, '-early_data', saved('early', 'abc\n')]);
+    await client.shows(/^cba$/m);
+    expect((await finish(client)).stdout).toContain('Early data was accepted');
   });
 
   it('prints statistics on S', async () => {

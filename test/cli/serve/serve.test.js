@@ -1,5 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
+import { once } from 'node:events';
 import { linkSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { createConnection } from 'node:net';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { connect } from 'node:tls';
@@ -41,7 +43,7 @@ describe('the status page', () => {
     const page = await get(server, '/<i>', { ...options, maxVersion: 'TLSv1.2' });
     expect(page).toMatch(/^HTTP\/1.0 200 ok\r\nContent-type: text\/html\r\n/);
     expect(page).toMatch(/^New, TLSv1.2, Cipher is ECDHE-ECDSA-/m);
-    expect(page).toContain('subject=CN=&#60;script&#62;');
+    expect(page).toContain('Subject: CN=&#60;script&#62;');
     expect(page).toContain('&#60;b&#62;.example.test');
     expect(page).toContain('Master-Key: (not shown)');
     expect(page).not.toMatch(/<script|<b>|<i>|hunter/);
@@ -57,11 +59,20 @@ describe('the status page', () => {
     stalled.destroy();
   });
 
+  it("takes no offence at a browser's spare connection", async () => {
+    const server = await startServer(tlsmith, [...identity(), '-www', '-naccept', '1']);
+    const transport = createConnection(server.port, '127.0.0.1');
+    await once(connect({ socket: transport, rejectUnauthorized: false }), 'session');
+    transport.destroy();
+    expect(await server.exited).toBe(0);
+    expect(server.stderr).toBe('');
+  });
+
   it('asks for a certificate at /renegcert', async () => {
     const server = await startServer(tlsmith, [...identity(), '-www', '-CAfile', pki.bundleFile]);
     const options = { key: pki.client.keyPem, cert: pki.client.pem, maxVersion: 'TLSv1.2' };
     expect(await get(server, '/', options)).toContain('no client certificate available');
-    expect(await get(server, '/renegcert', options)).toContain('subject=CN=client');
+    expect(await get(server, '/renegcert', options)).toContain('Subject: CN=client');
     expect(await get(server, '/renegcert')).toContain('no client certificate available');
   });
 });
