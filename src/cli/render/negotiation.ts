@@ -27,7 +27,7 @@ export function offeredSchemesLine(facts: Facts): Piece {
 export function signatureLines(facts: Facts): string {
   const { isServer, settings, details } = facts;
   const own = (isServer ? undefined : settings.clientSchemes) ?? settings.schemes;
-  const usable = own.filter((scheme) => scheme.tls13 || details.version !== TLS13);
+  const usable = own.filter((scheme) => scheme.keyType !== 'dsa' || details.version !== TLS13);
   const common = shared(peerSchemes(facts), usable, isServer && settings.serverPreference);
   const { peerScheme } = details;
   return lines(

@@ -125,6 +125,11 @@ it('[s_server -security_debug] names the offers that are too weak', async () => 
   ]);
 });
 
+it("-trace shows the numbers of a certificate's RSA key", async () => {
+  const { stdout } = await CONVERSATIONS.s_client(['-trace'], { key: pki.rsa.keyPem, cert: pki.rsa.chainPem });
+  expect(stdout).toMatch(/ Modulus:\n +00(:[\da-f]{2}){14}:\n[^E]+Exponent: 65537 \(0x10001\)\n/);
+});
+
 it('obeys the later of -trace and -msg', async () => {
   expect((await CONVERSATIONS.s_client(['-trace', '-msg'])).stdout).toMatch(/^>>> .*ClientHello$/m);
 });

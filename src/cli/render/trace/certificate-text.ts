@@ -1,5 +1,6 @@
 import { keyAlgorithmOf } from '../../../x509/algorithms.js';
 import { Certificate } from '../../../x509/certificate.js';
+import { parseDer } from '../../../x509/der.js';
 import { KEY_USAGES, type Profile } from '../../../x509/extensions.js';
 import { formatGeneralName, type GeneralName } from '../../../x509/general-name.js';
 import { formatName, type NameFormat } from '../../../x509/name-format.js';
@@ -47,6 +48,21 @@ function colonRows(bytes: Buffer, width: number, indent: number): string {
     .join(':\n');
 }
 
+function keyLines({ type, raw }: Certificate['publicKey']): string {
+  const numbers = () =>
+    parseDer(raw, 'RSA key')
+      .items()
+      .map((item) => item.integer());
+  const [modulus, exponent] = (type.startsWith('rsa') && ifWellFormed(numbers)) || [];
+  if (!modulus || !exponent) return lines('                pub:', colonRows(raw, 15, 20));
+  const value = BigInt(`0x${exponent.toString('hex')}`);
+  return lines(
+    '                Modulus:',
+    colonRows(modulus, 15, 20),
+    `                Exponent: ${value} (0x${value.toString(16)})`,
+  );
+}
+
 function extensionLines({ extensions, profile }: Certificate): string {
   const entries = extensions.map(({ oid, critical, value }) => {
     const words = EXTENSION_VALUES[oid]?.(profile);
@@ -79,8 +95,7 @@ export function certificateText(der: Buffer, format: NameFormat): string {
     '        Subject Public Key Info:',
     `            Public Key Algorithm: ${longName(keyAlgorithmOf(publicKey).oid)}`,
     `                Public-Key: (${publicKey.bits} bit)`,
-    '                pub:',
-    colonRows(publicKey.raw, 15, 20),
+    keyLines(publicKey),
     publicKey.curve && `                ASN1 OID: ${curveWords(publicKey.curve)}`,
     extensionLines(certificate),
     `    ${algorithm}`,
