@@ -51,10 +51,16 @@ onBothModules('connecting', (tls) => {
 
   it('emits its events in order, and tells its state and addresses', async () => {
     const server = await serve({}, tls);
-    const lookup = (_name, { all }, done) => (all ? done(null, [{ address: '127.0.0.1', family: 4 }]) : done(null, '127.0.0.1', 4));
-    const client = dial(server, { host: 'a.example.test', lookup: (...values) => setImmediate(lookup, ...values) }, tls);
+    const lookup = (_name, { all }, done) =>
+      all ? done(null, [{ address: '127.0.0.1', family: 4 }]) : done(null, '127.0.0.1', 4);
+    const client = dial(
+      server,
+      { host: 'a.example.test', lookup: (...values) => setImmediate(lookup, ...values) },
+      tls,
+    );
     const seen = [];
-    for (const name of ['lookup', 'connect', 'ready', 'secureConnect', 'end', 'close']) client.on(name, () => seen.push(name));
+    for (const name of ['lookup', 'connect', 'ready', 'secureConnect', 'end', 'close'])
+      client.on(name, () => seen.push(name));
     expect(client).toMatchObject({ connecting: true, pending: true, readyState: 'opening', authorized: false });
     const [peer] = await Promise.all([server.outcome(), once(client, 'secureConnect')]);
     expect(client).toMatchObject({ connecting: false, pending: false, readyState: 'open', remotePort: server.port });
@@ -89,8 +95,12 @@ onBothModules('connecting', (tls) => {
   });
 
   it('reports a server that does not speak TLS', async () => {
-    const port = await listen(net.createServer((socket) => socket.on('error', ignore).write('HTTP/1.1 400 Bad\r\n\r\n')));
-    expect((await next(dial({ port }, {}, tls), 'error')).code).toMatch(/^ERR_SSL_(WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG)$/);
+    const port = await listen(
+      net.createServer((socket) => socket.on('error', ignore).write('HTTP/1.1 400 Bad\r\n\r\n')),
+    );
+    expect((await next(dial({ port }, {}, tls), 'error')).code).toMatch(
+      /^ERR_SSL_(WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG)$/,
+    );
   });
 
   it("emits 'timeout' after silence, and stays open", async () => {

@@ -19,9 +19,27 @@ onAllPairs('negotiation', ({ open, fail, serve, meet, dial }, clientTls, serverT
   });
 
   it.each([
-    ['version', { minVersion: 'TLSv1.3' }, { maxVersion: 'TLSv1.2' }, 'UNSUPPORTED_PROTOCOL', /TLSV1_ALERT_PROTOCOL_VERSION/],
-    ['suite', { ciphers: 'TLS_AES_128_GCM_SHA256' }, { ciphers: 'TLS_AES_256_GCM_SHA384' }, 'NO_SHARED_CIPHER', /ALERT_HANDSHAKE_FAILURE/],
-    ['protocol', { ALPNProtocols: ['a'] }, { ALPNProtocols: ['b'] }, 'NO_APPLICATION_PROTOCOL', /ALERT_NO_APPLICATION_PROTOCOL/],
+    [
+      'version',
+      { minVersion: 'TLSv1.3' },
+      { maxVersion: 'TLSv1.2' },
+      'UNSUPPORTED_PROTOCOL',
+      /TLSV1_ALERT_PROTOCOL_VERSION/,
+    ],
+    [
+      'suite',
+      { ciphers: 'TLS_AES_128_GCM_SHA256' },
+      { ciphers: 'TLS_AES_256_GCM_SHA384' },
+      'NO_SHARED_CIPHER',
+      /ALERT_HANDSHAKE_FAILURE/,
+    ],
+    [
+      'protocol',
+      { ALPNProtocols: ['a'] },
+      { ALPNProtocols: ['b'] },
+      'NO_APPLICATION_PROTOCOL',
+      /ALERT_NO_APPLICATION_PROTOCOL/,
+    ],
   ])('fails with no %s in common', async (_what, forServer, forClient, reason, alert) => {
     const { clientError, serverError } = await fail(forServer, forClient);
     expect(serverError.code).toBe(`ERR_SSL_${reason}`);
@@ -47,7 +65,10 @@ onAllPairs('negotiation', ({ open, fail, serve, meet, dial }, clientTls, serverT
   });
 
   it('lists the shared signature algorithms', async () => {
-    const { peer } = await open({ sigalgs: 'RSA-PSS+SHA384:ECDSA+SHA256:ed448' }, { sigalgs: 'ECDSA+SHA256:RSA-PSS+SHA384' });
+    const { peer } = await open(
+      { sigalgs: 'RSA-PSS+SHA384:ECDSA+SHA256:ed448' },
+      { sigalgs: 'ECDSA+SHA256:RSA-PSS+SHA384' },
+    );
     expect(peer.getSharedSigalgs()).toEqual(['RSA-PSS+SHA384', 'ECDSA+SHA256']);
   });
 
@@ -85,13 +106,19 @@ onAllPairs('negotiation', ({ open, fail, serve, meet, dial }, clientTls, serverT
     const server = await serve({ SNICallback, requestCert: true, ca: pki.root.pem, ALPNProtocols: ['h2'] });
     for (const servername of ['other.test', 'localhost']) {
       const { client, peer } = await meet(server, { servername, ALPNProtocols: ['h2'], ...identity(pki.client) });
-      expect([client.getPeerCertificate().subject.CN, peer.authorized, peer.alpnProtocol]).toEqual([servername, true, 'h2']);
+      expect([client.getPeerCertificate().subject.CN, peer.authorized, peer.alpnProtocol]).toEqual([
+        servername,
+        true,
+        'h2',
+      ]);
     }
   });
 
   it('fails with the error of SNICallback', async () => {
     const error = new Error('unknown host');
-    expect((await fail({ SNICallback: (_name, done) => done(error) }, { servername: 'a.test' })).serverError).toBe(error);
+    expect((await fail({ SNICallback: (_name, done) => done(error) }, { servername: 'a.test' })).serverError).toBe(
+      error,
+    );
   });
 
   it('serves the newest matching context of addContext', async () => {
@@ -134,8 +161,19 @@ onAllPairs('negotiation', ({ open, fail, serve, meet, dial }, clientTls, serverT
     ['TLSv1.3', 'TLS_AES_128_GCM_SHA256'],
   ])('uses a pre-shared key in %s', async (maxVersion, ciphers) => {
     const psk = Buffer.alloc(32, 7);
-    const forServer = { key: undefined, cert: undefined, ciphers, maxVersion, pskCallback: (_socket, name) => (name === 'me' ? psk : null) };
-    const as = (name) => ({ ciphers, maxVersion, pskCallback: () => ({ psk, identity: name }), checkServerIdentity() {} });
+    const forServer = {
+      key: undefined,
+      cert: undefined,
+      ciphers,
+      maxVersion,
+      pskCallback: (_socket, name) => (name === 'me' ? psk : null),
+    };
+    const as = (name) => ({
+      ciphers,
+      maxVersion,
+      pskCallback: () => ({ psk, identity: name }),
+      checkServerIdentity() {},
+    });
     const { client, peer } = await open(forServer, as('me'));
     expect([client.authorized, await carry(client, peer)]).toEqual([true, 'ping']);
     expect((await fail(forServer, as('stranger'))).serverError).toBeInstanceOf(Error);
@@ -144,7 +182,9 @@ onAllPairs('negotiation', ({ open, fail, serve, meet, dial }, clientTls, serverT
   it("passes a staple from 'OCSPRequest' to 'OCSPResponse'", async () => {
     const server = await serve();
     const asked = [];
-    server.on('OCSPRequest', (cert, issuer, done) => setImmediate(done, null, asked.push(cert, issuer) && Buffer.from('staple')));
+    server.on('OCSPRequest', (cert, issuer, done) =>
+      setImmediate(done, null, asked.push(cert, issuer) && Buffer.from('staple')),
+    );
     const response = await next(dial(server, { requestOCSP: true, rejectUnauthorized: false }), 'OCSPResponse');
     expect([String(response), asked]).toEqual(['staple', [pki.ec.der, pki.inter.der]]);
   });

@@ -11,7 +11,10 @@ onAllPairs('a session', ({ serve, meet }, clientTls) => {
     const options = { maxVersion, servername: 'localhost', ...identity(pki.client) };
     const first = await meet(server, options);
     const second = await meet(server, { ...options, session: await first.session });
-    expect([reused(first), reused(second)]).toEqual([[false, false], [true, true]]);
+    expect([reused(first), reused(second)]).toEqual([
+      [false, false],
+      [true, true],
+    ]);
     expect([second.client.authorized, second.peer.authorized]).toEqual([true, true]);
     expect(second.peer.getPeerCertificate().subject.CN).toBe('client');
   });
@@ -34,7 +37,10 @@ onAllPairs('a session', ({ serve, meet }, clientTls) => {
     other.setTicketKeys(origin.getTicketKeys());
     expect(other.getTicketKeys()).toEqual(ticketKeys);
     expect(reused(await meet(other, { session }))).toEqual([true, true]);
-    expect(reused(await meet(await serve({ ticketKeys, sessionIdContext: 'other' }), { session }))).toEqual([false, false]);
+    expect(reused(await meet(await serve({ ticketKeys, sessionIdContext: 'other' }), { session }))).toEqual([
+      false,
+      false,
+    ]);
   });
 
   it("is kept by 'newSession' and found by 'resumeSession'", async () => {

@@ -31,7 +31,9 @@ async function answerTo(bytes, options) {
   onTestFinished(() => socket.destroy());
   socket.write(bytes);
   const [reply] = await once(socket, 'data');
-  return reply[0] === 21 ? { alert: reply[6] } : { version: reply.readUInt16BE(9), suite: reply.readUInt16BE(44 + reply[43]) };
+  return reply[0] === 21
+    ? { alert: reply[6] }
+    : { version: reply.readUInt16BE(9), suite: reply.readUInt16BE(44 + reply[43]) };
 }
 
 describe('onClientHello', () => {
@@ -51,8 +53,16 @@ describe('onClientHello', () => {
 
   it('leaves the first context no say in version, suite, group or certificate', async () => {
     const first = { ...identity(pki.rsa), minVersion: 'TLSv1.3', ecdhCurve: 'X25519' };
-    const chosen = { ...identity(), maxVersion: 'TLSv1.2', ciphers: 'ECDHE-ECDSA-CHACHA20-POLY1305', ecdhCurve: 'P-384:P-256' };
-    const { client } = await open({ ...first, onClientHello: () => chosen }, { maxVersion: 'TLSv1.2', ecdhCurve: 'P-256:P-384' });
+    const chosen = {
+      ...identity(),
+      maxVersion: 'TLSv1.2',
+      ciphers: 'ECDHE-ECDSA-CHACHA20-POLY1305',
+      ecdhCurve: 'P-384:P-256',
+    };
+    const { client } = await open(
+      { ...first, onClientHello: () => chosen },
+      { maxVersion: 'TLSv1.2', ecdhCurve: 'P-256:P-384' },
+    );
     expect([client.getCipher().name, client.getEphemeralKeyInfo().name]).toEqual([chosen.ciphers, 'secp384r1']);
     const strict = createSecureContext({ ...identity(), minVersion: 'TLSv1.3' });
     const { serverError } = await fail({ onClientHello: () => strict }, { maxVersion: 'TLSv1.2' });
@@ -81,9 +91,20 @@ describe('onClientHello', () => {
   });
 
   it('leaves it none for a client that sends no supported_groups', async () => {
-    const hello = record(helloMessage([0xc02f], [[13, vector(u16(0x0401))], [0xff01, hex('00')]]));
+    const hello = record(
+      helloMessage(
+        [0xc02f],
+        [
+          [13, vector(u16(0x0401))],
+          [0xff01, hex('00')],
+        ],
+      ),
+    );
     const [usable, unusable] = ['P-256', 'ffdhe2048'].map((ecdhCurve) => ({ ...identity(pki.rsa), ecdhCurve }));
-    expect(await answerTo(hello, { ...unusable, onClientHello: () => usable })).toEqual({ version: 0x303, suite: 0xc02f });
+    expect(await answerTo(hello, { ...unusable, onClientHello: () => usable })).toEqual({
+      version: 0x303,
+      suite: 0xc02f,
+    });
     expect(await answerTo(hello, { ...usable, onClientHello: () => unusable })).toEqual({ alert: 40 });
   });
 
@@ -95,13 +116,18 @@ describe('onClientHello', () => {
   });
 
   it("keeps the server's protocols for a context that names none, and its sessions", async () => {
-    const onClientHello = ({ servername }) => createSecureContext({ ...identity(), ALPNProtocols: servername && ['own'] });
+    const onClientHello = ({ servername }) =>
+      createSecureContext({ ...identity(), ALPNProtocols: servername && ['own'] });
     const server = await serve({ ALPNProtocols: ['h2'], onClientHello });
     const offer = { ALPNProtocols: ['own', 'h2'] };
     const first = await meet(server, offer, nodeTls);
     const resumed = await meet(server, { ...offer, session: await first.session }, nodeTls);
     const named = await meet(server, { ...offer, servername: 'localhost' }, nodeTls);
-    expect([first.peer.alpnProtocol, resumed.peer.isSessionReused(), named.peer.alpnProtocol]).toEqual(['h2', true, 'own']);
+    expect([first.peer.alpnProtocol, resumed.peer.isSessionReused(), named.peer.alpnProtocol]).toEqual([
+      'h2',
+      true,
+      'own',
+    ]);
   });
 
   it.each([
@@ -120,7 +146,10 @@ describe('onClientHello', () => {
 
 describe('parseClientHello', () => {
   // The lists of the example in FoxIO's description of JA4, with GREASE added.
-  const suites = [0x0a0a, 0x1301, 0x1302, 0x1303, 0xc02b, 0xc02f, 0xc02c, 0xc030, 0xcca9, 0xcca8, 0xc013, 0xc014, 0x9c, 0x9d, 0x2f, 0x35];
+  const suites = [
+    0x0a0a, 0x1301, 0x1302, 0x1303, 0xc02b, 0xc02f, 0xc02c, 0xc030, 0xcca9, 0xcca8, 0xc013, 0xc014, 0x9c, 0x9d, 0x2f,
+    0x35,
+  ];
   const message = helloMessage(suites, [
     [0x1a1a],
     [0, vector(hex('00'), vector(Buffer.from('a.test')))],
@@ -135,7 +164,11 @@ describe('parseClientHello', () => {
   it('gives the JA3 and the JA4, without GREASE', () => {
     const hello = parseClientHello(record(message));
     const ja3Text = `771,${suites.slice(1).join('-')},0-10-11-13-16-43-5-18-21-23-27-35-45-51-17513-65281,29-23,0`;
-    expect(hello).toMatchObject({ ja3Text, ja3: createHash('md5').update(ja3Text).digest('hex'), servername: 'a.test' });
+    expect(hello).toMatchObject({
+      ja3Text,
+      ja3: createHash('md5').update(ja3Text).digest('hex'),
+      servername: 'a.test',
+    });
     expect(hello.ja4).toBe('t13d1516h2_8daaf6152771_e5627efa2ab1');
   });
 
@@ -156,6 +189,9 @@ describe('parseClientHello', () => {
     };
     const codes = new Set(Array.from(whole, (_byte, length) => codeOf(whole.subarray(0, length))));
     expect([...codes]).toEqual(['ERR_TLS_INCOMPLETE_HELLO']);
-    expect([codeOf(Buffer.from('GET / HTTP/1.1')), codeOf('text')]).toEqual(['ERR_SSL_DECODE_ERROR', 'ERR_INVALID_ARG_TYPE']);
+    expect([codeOf(Buffer.from('GET / HTTP/1.1')), codeOf('text')]).toEqual([
+      'ERR_SSL_DECODE_ERROR',
+      'ERR_INVALID_ARG_TYPE',
+    ]);
   });
 });

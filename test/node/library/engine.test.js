@@ -37,7 +37,10 @@ describe('the engine', () => {
     server.write(Buffer.from('pong'));
     expect(client.exportKeyingMaterial(16, 'label')).toEqual(server.exportKeyingMaterial(16, 'label'));
     client.close();
-    expect([client.log, server.log]).toEqual([['established', 'pong'], ['established', 'ping', 'end']]);
+    expect([client.log, server.log]).toEqual([
+      ['established', 'pong'],
+      ['established', 'ping', 'end'],
+    ]);
     expect([client.authorized, server.servername, lines.length]).toEqual([true, 'localhost', 5]);
   });
 

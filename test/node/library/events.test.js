@@ -4,7 +4,8 @@ import nodeTls from 'node:tls';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { carry, dial, linkOf, meet, serve } from '../../support/library.js';
 
-const messages = (events) => events.filter(({ type }) => type === 'message').map((each) => `${each.direction} ${each.name}`);
+const messages = (events) =>
+  events.filter(({ type }) => type === 'message').map((each) => `${each.direction} ${each.name}`);
 
 describe('typed events', () => {
   it('tell a socket of its handshake, and of no secret', async () => {
@@ -13,11 +14,11 @@ describe('typed events', () => {
     client.on('tlsEvent', (event) => events.push(event)).on('keylog', () => {});
     await once(client, 'secureConnect');
     const flight = ['ServerHello', 'EncryptedExtensions', 'Certificate', 'CertificateVerify', 'Finished'];
-    expect(messages(events).filter((text) => !text.includes('ChangeCipherSpec')).slice(0, 7)).toEqual([
-      'sent ClientHello',
-      ...flight.map((name) => `received ${name}`),
-      'sent Finished',
-    ]);
+    expect(
+      messages(events)
+        .filter((text) => !text.includes('ChangeCipherSpec'))
+        .slice(0, 7),
+    ).toEqual(['sent ClientHello', ...flight.map((name) => `received ${name}`), 'sent Finished']);
     const types = ['extension', 'message', 'record', 'state', 'timing', 'verification'];
     expect([...new Set(events.map(({ type }) => type))].sort()).toEqual(types);
   });

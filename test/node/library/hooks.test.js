@@ -12,7 +12,9 @@ const asClient = linkOf(tlsmith, nodeTls);
 const later = (value) => new Promise((resolve) => setImmediate(resolve, value));
 
 function signerOf({ privateKey: key }) {
-  const padding = { 'rsa-pss': { padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: constants.RSA_PSS_SALTLEN_DIGEST } };
+  const padding = {
+    'rsa-pss': { padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: constants.RSA_PSS_SALTLEN_DIGEST },
+  };
   return (algorithm, data) => later(sign(algorithm.hash, data, { key, ...padding[algorithm.kind] }));
 }
 
@@ -22,12 +24,19 @@ describe('a key that is a function', () => {
     ['TLSv1.3', 'ed25519'],
     ['TLSv1.2', 'rsa'],
   ])('signs for a server in %s with %s', async (maxVersion, kind) => {
-    const { client } = await asServer.open({ cert: pki[kind].chainPem, key: { sign: signerOf(pki[kind]) }, maxVersion });
+    const { client } = await asServer.open({
+      cert: pki[kind].chainPem,
+      key: { sign: signerOf(pki[kind]) },
+      maxVersion,
+    });
     expect(client.getPeerCertificate().raw).toEqual(pki[kind].der);
   });
 
   it('signs for a client', async () => {
-    const { peer } = await asClient.open({ ca, requestCert: true }, { cert: pki.client.chainPem, key: signerOf(pki.client) });
+    const { peer } = await asClient.open(
+      { ca, requestCert: true },
+      { cert: pki.client.chainPem, key: signerOf(pki.client) },
+    );
     expect(peer.authorized).toBe(true);
   });
 
@@ -115,10 +124,14 @@ describe('checkServerIdentity', () => {
 
 describe('selectCertificate', () => {
   it.each(['TLSv1.2', 'TLSv1.3'])('chooses by the authorities that a server names in %s', async (maxVersion) => {
-    const selectCertificate = ({ authorities }) => later(authorities.includes('CN=Test Root') ? identity(pki.client) : null);
+    const selectCertificate = ({ authorities }) =>
+      later(authorities.includes('CN=Test Root') ? identity(pki.client) : null);
     const asking = { requestCert: true, rejectUnauthorized: false, maxVersion };
     expect((await asClient.open({ ...asking, ca }, { selectCertificate })).peer.authorized).toBe(true);
-    const { peer } = await asClient.open({ ...asking, ca: pki.self.pem }, { selectCertificate, ...identity(pki.client) });
+    const { peer } = await asClient.open(
+      { ...asking, ca: pki.self.pem },
+      { selectCertificate, ...identity(pki.client) },
+    );
     expect(peer.getPeerCertificate()).toEqual({});
   });
 });

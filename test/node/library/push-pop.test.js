@@ -74,7 +74,17 @@ describe('push', () => {
     ['ECONNRESET', 'a destroyed stream', () => [streamPair()[0].destroy()]],
     ['ERR_TLS_HANDSHAKE_TIMEOUT', 'a silent peer', () => [streamPair()[0], { handshakeTimeout: 10 }]],
     ['ABORT_ERR', 'an aborted signal', () => [streamPair()[0], { signal: AbortSignal.abort() }]],
-    ['ERR_STREAM_WRAP', 'a stream of text', () => [streamPair()[0].setEncoding('utf8').on('pause', function () { this.push('text'); })]],
+    [
+      'ERR_STREAM_WRAP',
+      'a stream of text',
+      () => [
+        streamPair()[0]
+          .setEncoding('utf8')
+          .on('pause', function () {
+            this.push('text');
+          }),
+      ],
+    ],
   ])('rejects with %s for %s', async (code, _what, values) => {
     await expect(push(...values())).rejects.toMatchObject({ code });
   });
