@@ -3,7 +3,12 @@ import type { StartTlsProtocol } from './protocols.js';
 
 export type { StartTlsProtocol };
 
-/** Options of {@link starttls}. */
+/**
+ * Options of {@link starttls}.
+ *
+ * @example
+ * const options: StartTlsOptions = { name: 'client.example.com', timeout: 5000 };
+ */
 export interface StartTlsOptions {
   /** smtp and lmtp: the client's name, `mail.example.com` by default. xmpp and xmpp-server: the domain, required. */
   readonly name?: string;

@@ -108,15 +108,15 @@ describe('certificates as objects', () => {
     const look = async (tls) => {
       const asking = { ...identity(pki[kind]), ca, requestCert: true };
       const { client, peer } = await linkOf(tls, tls).open(asking, identity(pki.client));
-      return [client, peer].flatMap((end) => [
-        end.getPeerCertificate(),
-        end.getPeerCertificate(true),
-        end.getCertificate(),
-      ]);
+      const leaves = [client, peer].flatMap((end) => [end.getPeerCertificate(), end.getCertificate()]);
+      return { leaves, serverChain: client.getPeerCertificate(true), clientChain: peer.getPeerCertificate(true) };
     };
-    const ours = await look(tlsmith);
-    expect(ours).toEqual(await look(nodeTls));
-    const root = ours[1].issuerCertificate.issuerCertificate;
+    const { clientChain, ...ours } = await look(tlsmith);
+    const { leaves, serverChain } = await look(nodeTls);
+    expect(ours).toEqual({ leaves, serverChain });
+    // A server of Node 24 leaves out the issuers, against its documentation, so they are compared with the client's.
+    expect(clientChain.issuerCertificate).toEqual(serverChain.issuerCertificate);
+    const root = ours.serverChain.issuerCertificate.issuerCertificate;
     expect(root.issuerCertificate).toBe(root);
   });
 });

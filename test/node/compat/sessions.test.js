@@ -1,7 +1,18 @@
 import { constants, randomBytes } from 'node:crypto';
 import { expect, it } from 'vitest';
+import { createServer } from '../../../src/index.ts';
 import { clash, identity, onAllPairs } from '../../support/library.js';
 import { pki } from '../../support/pki.js';
+
+it('keys from setTicketKeys outlast a change of certificate, unless it brings its own', () => {
+  const [first, second] = [randomBytes(48), randomBytes(48)];
+  const server = createServer(identity());
+  server.setTicketKeys(first);
+  server.setSecureContext(identity(pki.p384));
+  expect(server.getTicketKeys()).toEqual(first);
+  server.setSecureContext({ ...identity(), ticketKeys: second });
+  expect(server.getTicketKeys()).toEqual(second);
+});
 
 onAllPairs('a session', ({ serve, meet }, clientTls) => {
   const reused = ({ client, peer }) => [client.isSessionReused(), peer.isSessionReused()];

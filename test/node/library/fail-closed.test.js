@@ -5,7 +5,15 @@ import { inspect } from 'node:util';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { Engine } from '../../../src/engine.ts';
 import https from '../../../src/https.ts';
-import { connect, createSecureContext, createServer, MemoryStore, push, TLSSocket } from '../../../src/index.ts';
+import {
+  connect,
+  createSecureContext,
+  createServer,
+  MemoryStore,
+  push,
+  Server,
+  TLSSocket,
+} from '../../../src/index.ts';
 import { clash, dial, identity, ignore, linkOf, meet, next, serve, socketPair } from '../../support/library.js';
 import { listen, missing } from '../../support/peers.js';
 import { pki } from '../../support/pki.js';
@@ -122,6 +130,11 @@ describe('an option that would have no effect', () => {
     ['proxyEnv', () => new https.Agent({ proxyEnv: { HTTPS_PROXY: 'http://127.0.0.1:1' } })],
   ])('throws, naming %s', (name, make) => {
     expect(make).toThrow(`"${name}"`);
+  });
+
+  it('throws for a server that is built on as a function', () => {
+    expect(() => Server.call(Object.create(Server.prototype), identity())).toThrow('extend Server with a class');
+    expect(Server(identity()).constructor).toBe(Server);
   });
 
   it('ends the handshake when onClientHello returns it', async () => {
