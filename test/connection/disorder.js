@@ -17,9 +17,11 @@ const AFTER_13 = { client: '(KeyUpdate |Data )*', server: '(NewSessionTicket |Ke
 const AFTER_12 = { client: '(ClientHello )?', server: '' };
 
 /** Leaves out what the protocol has a receiver pass over. */
-function significant(names, { version, datagram, begin }, role) {
-  const start = role === 'client' ? names.indexOf('ClientHello') : 0;
+function significant(names, { version, datagram, begin, cookie }, role) {
   const end = names.includes('Finished') ? names.indexOf('Finished') : names.length;
+  // Until a hello returns the cookie, a server keeps nothing.
+  const hello = cookie ? names.lastIndexOf('ClientHello', end) : names.indexOf('ClientHello');
+  const start = role === 'client' ? hello : 0;
   const isPassedOver = (name, index) => {
     // RFC 5246, section 7.4.1.1, which holds until the client knows the version.
     if (name === 'HelloRequest' && role === 'server') return version !== TLS13 || index === 0;
@@ -45,11 +47,11 @@ export class Disorder {
     this.#scene = new Scene(name);
     this.#role = role;
     const { pair, ...sent } = this.#scene.record();
-    const { order, datagram, begin } = KINDS[name];
+    const { order, datagram, begin, cookie } = KINDS[name];
     this.sent = sent;
     this.messages = sent[role].messages;
     this.version = pair.client.details.version;
-    this.#traits = { version: this.version, datagram, begin };
+    this.#traits = { version: this.version, datagram, begin, cookie };
     const words = order[role].split(' ').filter((word) => !(datagram && word === CCS));
     const pattern = `^${words.join(' ').replace(/(\w+)([?*]) /g, '($1 )$2')} `;
     this.#handshake = new RegExp(pattern);

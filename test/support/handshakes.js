@@ -1,4 +1,5 @@
 // Every kind of handshake, for the tests and the fuzzer that go through them all.
+import { CookieGate } from '../../src/connection/cookie-gate.ts';
 import { Keeper } from '../../src/session/keeper.ts';
 import { SSL3, TLS10, TLS11, TLS12, TLS13 } from '../../src/wire/versions.ts';
 import { clientSettings, credential, crypto, groups, makeEnd, serverSettings, suites } from './pair.js';
@@ -7,6 +8,7 @@ import { pki } from './pki.js';
 const NOW = Date.now();
 const MTU = 600;
 const PSK = { identity: 'device', key: Buffer.alloc(32, 1) };
+const PSK_HOOKS = { findPsk: (identity) => (identity === PSK.identity ? PSK : undefined), offerPsk: () => PSK };
 const CCS = 'ChangeCipherSpec';
 
 const old = (version, suite) => ({ versions: [version], suites: suites(suite) });
@@ -27,7 +29,8 @@ const MUTUAL_12 = 'ClientHello Certificate ClientKeyExchange CertificateVerify';
 
 /**
  * `both`, `client` and `server` are settings. `resumes` offers a session from an earlier connection. `begin` starts,
- * on an established connection, the handshake in question. `agreed` shows that it really is of this kind.
+ * on an established connection, the handshake in question. `agreed` shows that it really is of this kind. Add rows at
+ * the end: the fuzzer's inputs name a kind by its number.
  */
 export const KINDS = {
   'TLS 1.3': {
@@ -140,6 +143,70 @@ export const KINDS = {
     agreed: { resumed: true },
   },
   'DTLS 1.0': { both: old(TLS11, 'ECDHE-ECDSA-AES128-SHA'), datagram: true, order: tls12(PLAIN_12, SIGNED_12) },
+  'DTLS 1.2, after a cookie': { both: ECDHE, datagram: true, cookie: true, order: tls12(PLAIN_12, SIGNED_12) },
+  'DTLS 1.2, PSK': {
+    both: old(TLS12, 'PSK-AES128-CCM8'),
+    server: { credentials: [] },
+    datagram: true,
+    psk: true,
+    order: tls12(PLAIN_12, `ServerHello ServerKeyExchange? ${DONE}`),
+  },
+  'TLS 1.3, hybrid': {
+    both: { groups: groups('X25519MLKEM768') },
+    order: tls13('ClientHello', `ServerHello ${CERTIFIED_13}`),
+  },
+  'TLS 1.3, no client certificate': {
+    server: { clientAuth: 'optional' },
+    order: tls13('ClientHello Certificate', `ServerHello ${CERTIFIED_13}`),
+  },
+  'TLS 1.3, resumed after a retry': {
+    server: { statelessRetry: true },
+    resumes: true,
+    order: tls13('ClientHello ClientHello', `ServerHello ${RESUMED_13}`),
+    agreed: { resumed: true, helloRetry: true },
+  },
+  'TLS 1.3, resumed without DHE': {
+    both: { pskWithoutDhe: 'prefer' },
+    resumes: true,
+    order: tls13('ClientHello', RESUMED_13),
+    agreed: { resumed: true, group: undefined },
+  },
+  'TLS 1.3, early data refused': {
+    server: { maxEarlyData: 100, antiReplay: false },
+    hooks: { acceptEarlyData: () => false },
+    resumes: true,
+    earlyData: Buffer.from('early'),
+    order: tls13('ClientHello Data*', RESUMED_13),
+    agreed: { earlyData: 'rejected' },
+  },
+  'TLS 1.2, no client certificate': {
+    both: ECDHE,
+    server: { clientAuth: 'optional' },
+    order: tls12('ClientHello Certificate ClientKeyExchange', SIGNED_12),
+  },
+  'TLS 1.2, renegotiated at the request of the server': {
+    both: { ...ECDHE, peerRenegotiation: { limit: 3, windowSeconds: 60 }, resumeOnRenegotiation: false },
+    begin: ({ server }) => server.connection.renegotiate(),
+    order: tls12(PLAIN_12, SIGNED_12),
+  },
+  'TLS 1.2, DHE-PSK': {
+    both: old(TLS12, 'DHE-PSK-AES128-GCM-SHA256'),
+    server: { credentials: [] },
+    psk: true,
+    order: tls12(PLAIN_12, `ServerHello ServerKeyExchange ${DONE}`),
+  },
+  'TLS 1.2, RSA-PSK': {
+    both: old(TLS12, 'RSA-PSK-AES128-GCM-SHA256'),
+    server: RSA,
+    psk: true,
+    order: tls12(PLAIN_12, `ServerHello Certificate ServerKeyExchange? ${DONE}`),
+  },
+  'TLS 1.1, DSS': {
+    both: old(TLS11, 'DHE-DSS-AES128-SHA'),
+    server: { credentials: [credential(pki.dsa)] },
+    order: tls12(PLAIN_12, SIGNED_12),
+    agreed: { version: TLS11 },
+  },
 };
 
 export const ROLES = ['client', 'server'];
@@ -154,6 +221,18 @@ function exchange(pair, deliver = (bytes, _, connection) => connection.receive(b
   }
 }
 
+/** Keeps datagrams from a server until one has returned its cookie, as a listener does. */
+function demandCookie({ connection, output }, primitives) {
+  const gate = new CookieGate(primitives, () => NOW);
+  connection.receive = (datagram) => {
+    const { kind, reply } = gate.inspect(datagram, 'the client');
+    if (kind === 'challenge') output.push(reply);
+    if (kind !== 'proven') return;
+    delete connection.receive;
+    connection.receive(datagram);
+  };
+}
+
 /** One kind of handshake, set up once to be run many times. `overrides` are settings for both ends. */
 export class Scene {
   #options;
@@ -166,7 +245,7 @@ export class Scene {
     const common = {
       now: () => NOW,
       datagram: kind.datagram && { mtu: MTU },
-      hooks: kind.psk && { findPsk: (identity) => (identity === PSK.identity ? PSK : undefined), offerPsk: () => PSK },
+      hooks: kind.psk ? PSK_HOOKS : kind.hooks,
     };
     this.#options = {
       client: { ...common, settings: clientSettings({ ...kind.both, ...kind.client, ...overrides }) },
@@ -179,7 +258,10 @@ export class Scene {
 
   /** An engine that has not been started. */
   end(role, lie) {
-    return makeEnd(role === 'server', { ...this.#options[role], lie });
+    const options = this.#options[role];
+    const end = makeEnd(role === 'server', { ...options, lie });
+    if (this.kind.cookie && role === 'server') demandCookie(end, options.settings.crypto);
+    return end;
   }
 
   /**
