@@ -77,3 +77,18 @@ it.each([
   const server = await startExample('remote-key', pki[kind].chainFile, pki[kind].keyFile);
   expect(await text(dial(server, {}, nodeTls))).toBe(`signed elsewhere with ${scheme}\n`);
 });
+
+describe('the DTLS examples', () => {
+  it('carry a reading from a sensor', async () => {
+    const { status, stdout } = await runExample('dtls-sensor');
+    expect([status, stdout]).toEqual([
+      0,
+      expect.stringMatching(/PSK-AES128-CCM8\nsensor-17: 21.5 C\ngateway: stored\n/),
+    ]);
+  });
+
+  it('agree on SRTP keys', async () => {
+    const { status, stdout } = await runExample('dtls-srtp', pki.ec.certFile, pki.ec.keyFile);
+    expect([status, stdout]).toEqual([0, 'SRTP_AEAD_AES_128_GCM\nboth ends have the same keys: true\n']);
+  });
+});

@@ -121,6 +121,15 @@ describe('a handshake', () => {
     expect([...established(pair), pair.client.text(), pair.server.text()]).toEqual([1, 1, '', '']);
   });
 
+  it('drops what comes past 64 KiB while it waits for a hook, and goes on', async () => {
+    const datagram = { mtu: 1200 };
+    const pair = connectPair({ client: { datagram }, server: { datagram, hooks: { clientHello: async () => {} } } });
+    const noise = plainRecord(CONTENT.application_data, Buffer.alloc(1011));
+    for (let count = 0; count < 5000; count++) pair.server.connection.receive(noise);
+    expect(pair.server.records.backlog).toBeLessThanOrEqual(65 * 1024);
+    expect(established(await pair.settle())).toEqual([1, 1]);
+  });
+
   it('keeps only so much of what comes before its keys', () => {
     const kept = (size) => {
       const epoch = new ReadEpoch(0, UNPROTECTED);

@@ -5,13 +5,14 @@ import { usableVersions } from '../../handshake/negotiation.js';
 import { type DatagramOptions, MIN_MTU } from '../../record/datagram.js';
 import { after } from '../../session/eventual.js';
 import { type TlsError, usageError } from '../../wire/error.js';
-import type { Listener } from '../../wire/events.js';
 import { type SrtpProfile, srtpProfileIds } from '../../wire/srtp.js';
 import { checkBoolean, checkFunction, checkString, integer, isGiven, listOf, optional } from '../options/check.js';
 import type { SecureVersion } from '../options/context.js';
+import { TRACES_BY_DEFAULT } from '../options/defaults.js';
 import type { ClientRole } from '../role/client.js';
 import { explainFailure } from '../role/failures.js';
 import type { ServerRole } from '../role/server.js';
+import type { TlsEvent } from '../socket/events.js';
 import { type DatagramLimits, type DatagramPlan, DEFAULT_MTU } from './association.js';
 import type { DTLSSocket } from './socket.js';
 
@@ -46,7 +47,7 @@ export interface DtlsOptions {
   highWaterMark?: number | undefined;
   allowHalfOpen?: boolean | undefined;
   /** Subscribes to 'tlsEvent' from the start. */
-  onEvent?: Listener | undefined;
+  onEvent?: ((event: TlsEvent) => void) | undefined;
   /** Writes each message and alert to standard error. */
   enableTrace?: boolean | undefined;
 }
@@ -71,7 +72,7 @@ export function forRole<Options extends DtlsOptions>(
 export class DtlsPlan implements DatagramPlan {
   readonly role: ClientRole | ServerRole<DTLSSocket>;
   readonly limits: DatagramLimits;
-  readonly onEvent: Listener | undefined;
+  readonly onEvent: DtlsOptions['onEvent'];
   readonly trace: boolean;
   readonly #datagram: DatagramOptions;
   readonly #extensions: Partial<Settings>;
@@ -86,7 +87,7 @@ export class DtlsPlan implements DatagramPlan {
     optional(checkFunction, options.onEvent, 'onEvent');
     this.role = role;
     this.onEvent = options.onEvent;
-    this.trace = optional(checkBoolean, options.enableTrace, 'enableTrace') ?? false;
+    this.trace = optional(checkBoolean, options.enableTrace, 'enableTrace') ?? TRACES_BY_DEFAULT;
     this.limits = {
       handshakeTimeout: integer(1)(options.handshakeTimeout || HANDSHAKE_TIMEOUT_MS, 'handshakeTimeout'),
       idleTimeout: optional(integer(0), options.idleTimeout, 'idleTimeout') ?? idleTimeout,

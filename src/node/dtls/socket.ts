@@ -7,7 +7,7 @@ import { type Inspected, type Inspector, mixInInspector, standingOf } from '../r
 import type { ServerHooks } from '../role/server-hooks.js';
 import type { Listen, SocketEvents } from '../socket/events.js';
 import type { Callback } from '../socket/outbox.js';
-import { traceEvent } from '../socket/trace.js';
+import { flaggedKeylog, traceEvent } from '../socket/trace.js';
 import { MessageSocket } from './message-socket.js';
 import type { DtlsPlan } from './options.js';
 import type { Path } from './path.js';
@@ -49,6 +49,7 @@ export class DTLSSocket extends MessageSocket {
     this.#isServer = plan.isServer;
     if (plan.onEvent) this.on('tlsEvent', plan.onEvent);
     if (plan.trace) this.on('tlsEvent', traceEvent);
+    if (flaggedKeylog) this.on('keylog', flaggedKeylog);
   }
 
   /**

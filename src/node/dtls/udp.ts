@@ -13,7 +13,7 @@ import type { Path, Receiver } from './path.js';
 /** A burst of hellos overflows the usual buffer. The system cuts this down to its own limit. */
 const SERVER_BUFFER_BYTES = 4 * 1024 * 1024;
 
-/** How long one of a peer's addresses may stay silent before the next is tried, in milliseconds. */
+/** How long a peer's first address may stay silent before the next is tried, in milliseconds. Each turn is longer. */
 const ADDRESS_PATIENCE = 2000;
 
 export function checkPort(port: unknown, lowest: 0 | 1): number {
@@ -101,6 +101,7 @@ export class UdpPath implements Path {
   /** What has been sent, for as long as it may be needed for another address. */
   #unanswered: Buffer[] | undefined = [];
   #patience: NodeJS.Timeout | undefined;
+  #turns = 0;
   #isHeld = true;
   #isClosed = false;
 
@@ -135,7 +136,7 @@ export class UdpPath implements Path {
     // A silent address may only have lost a datagram, so it gets another turn after the others.
     const again = (rest: UdpRoute) => ({ ...rest, addresses: [...rest.addresses, socket.remoteAddress().address] });
     const rest = this.#rest;
-    if (rest) this.#patience = setTimeout(() => this.#moveOn(again(rest)), ADDRESS_PATIENCE).unref();
+    if (rest) this.#patience = setTimeout(() => this.#moveOn(again(rest)), ADDRESS_PATIENCE * ++this.#turns).unref();
   }
 
   #moveOn(route: UdpRoute): void {
