@@ -20,7 +20,7 @@ function account() {
 }
 
 /** Resolves to the port. Only TLS is let in: `postgres` as it is, and the user `client` by its certificate. */
-export async function startPostgres() {
+export async function startPostgres({ tls = true } = {}) {
   const folder = scratch();
   const owner = { ...account(), cwd: folder };
   const give = (path) => owner.uid && chownSync(path, owner.uid, owner.gid);
@@ -40,7 +40,7 @@ export async function startPostgres() {
     unix_socket_directories: '',
     shared_buffers: '2MB',
     fsync: 'off',
-    ssl: 'on',
+    ssl: tls ? 'on' : 'off',
     ssl_cert_file: put('cert.pem', pki.ec.chainPem),
     ssl_key_file: put('key.pem', pki.ec.keyPem),
     ssl_ca_file: put('ca.pem', pki.root.pem),

@@ -3,11 +3,12 @@ import { deriveSettings } from '../../config/create-settings.js';
 import type { Settings } from '../../config/settings.js';
 import { isTimeout } from '../../dial/deadline.js';
 import type { StartTlsProtocol } from '../../dial/starttls/protocols.js';
+import { usualPort } from '../../dial/target.js';
 import { EXTENSIONS } from '../../wire/extensions.js';
 import { TLS12, TLS13 } from '../../wire/versions.js';
 import type { Attempt } from '../attempt.js';
 import { explainClientFailure } from '../causes/client.js';
-import { excerpt, recognise, speaks } from '../causes/foreign.js';
+import { excerpt, looksLikeTls, type Protocol, recognise, speaks } from '../causes/foreign.js';
 import { happened, problem, type Seen, withEvidence } from '../causes/seen.js';
 import type { Prober } from '../probe/prober.js';
 import type { Problem } from '../reports.js';
@@ -28,12 +29,18 @@ interface Inquiry {
 type Experiment = (inquiry: Inquiry) => Promise<Problem | undefined>;
 
 /** Protocols in which the client speaks first, so that they cannot be known by a greeting. */
-const QUIET_PROTOCOLS: Readonly<Record<number, readonly [name: string, starttls: StartTlsProtocol]>> = {
-  389: ['LDAP', 'ldap'],
-  1433: ['MSSQL', 'mssql'],
-  5222: ['XMPP', 'xmpp'],
-  5432: ['PostgreSQL', 'postgres'],
-};
+const QUIET_PROTOCOLS = [
+  { name: 'PostgreSQL', starttls: 'postgres', anyPort: true },
+  { name: 'LDAP', starttls: 'ldap', anyPort: true },
+  { name: 'MSSQL', starttls: 'mssql', anyPort: false },
+  { name: 'XMPP', starttls: 'xmpp', anyPort: false },
+  { name: 'RDP', starttls: 'rdp', anyPort: false },
+] as const;
+
+const GREET_LIKE_SMTP = [
+  { name: 'LMTP', starttls: 'lmtp' },
+  { name: 'FTP', starttls: 'ftp' },
+] as const;
 
 function retry({ failed, prober }: Inquiry, changes: Partial<Settings> = {}): Promise<Attempt> {
   return prober.handshake(deriveSettings(failed.settings, changes));
@@ -44,22 +51,34 @@ function retryWithStarttls({ failed, prober }: Inquiry, starttls: StartTlsProtoc
   return prober.handshake(settings, { dial: { ...prober.peer.dial, starttls } });
 }
 
+const succeedsWith = (starttls: StartTlsProtocol) => `With -starttls ${starttls}, the handshake succeeds.`;
+
+/** Whether the dialogue of that protocol leads to a handshake. */
+function dialogue(protocol: Protocol & { readonly starttls: StartTlsProtocol }, seen?: string): Experiment {
+  return async (inquiry) => {
+    const { failed } = inquiry;
+    if (failed.dial?.starttls || !gotThrough(await retryWithStarttls(inquiry, protocol.starttls))) return undefined;
+    return withEvidence(speaks(protocol, seen ?? happened(failed)), succeedsWith(protocol.starttls));
+  };
+}
+
 const greeting: Experiment = async (inquiry) => {
   const { failed, guess } = inquiry;
-  const starttls = failed.firstBytes && recognise(failed.firstBytes)?.starttls;
+  const { starttls, ambiguous } = (failed.firstBytes && recognise(failed.firstBytes)) ?? {};
   if (!starttls) return undefined;
   const made = await retryWithStarttls(inquiry, starttls);
-  if (gotThrough(made))
-    return { ...withEvidence(guess, `With -starttls ${starttls}, the handshake succeeds.`), proved: true };
-  return made.error && withEvidence(guess, `With -starttls ${starttls}: ${made.error.message}.`);
+  if (gotThrough(made)) return { ...withEvidence(guess, succeedsWith(starttls)), proved: true };
+  const others = ambiguous && starttls === 'smtp' ? GREET_LIKE_SMTP : [];
+  const other = await together(...others.map((protocol) => dialogue(protocol, guess.message)))(inquiry);
+  return other ?? (made.error && withEvidence(guess, `With -starttls ${starttls}: ${made.error.message}.`));
 };
 
-const quietProtocol: Experiment = async (inquiry) => {
-  const { failed } = inquiry;
-  const [name, starttls] = QUIET_PROTOCOLS[failed.peer.target.port] ?? [];
-  if (!name || failed.dial?.starttls || !gotThrough(await retryWithStarttls(inquiry, starttls))) return undefined;
-  const found = speaks({ name, starttls }, happened(failed));
-  return withEvidence(found, `With -starttls ${starttls}, the handshake succeeds.`);
+const quietProtocol: Experiment = (inquiry) => {
+  const { port } = inquiry.failed.peer.target;
+  const usual = QUIET_PROTOCOLS.filter(({ starttls }) => usualPort(starttls) === port);
+  const suspects = usual.length > 0 ? usual : QUIET_PROTOCOLS.filter(({ anyPort }) => anyPort);
+  const spokeTls = inquiry.failed.firstBytes && looksLikeTls(inquiry.failed.firstBytes);
+  return together(...(spokeTls ? [] : suspects).map((protocol) => dialogue(protocol)))(inquiry);
 };
 
 /** Some HTTP servers wait for the end of a line, which a hello need not have. */
@@ -163,11 +182,11 @@ function experimentsFor({ failed, guess }: Inquiry): readonly Experiment[] {
   if (guess.code === 'NOT_TLS') return [quietProtocol];
   if (guess.code === 'HELLO_REFUSED') return [largeHello, intermittent, parameters, otherName, olderVersion];
   if (guess.code === 'CONNECTION_RESET') {
-    return [largeHello, intermittent, quietProtocol, parameters, otherName, olderVersion, plainHttp];
+    return [largeHello, intermittent, together(plainHttp, quietProtocol), parameters, otherName, olderVersion];
   }
   // Each of these may wait out its whole time limit.
   const stalled = failed.phase === 'handshake' && isTimeout(failed.error);
-  return stalled ? [largeHello, together(intermittent, quietProtocol, otherName, olderVersion, plainHttp)] : [];
+  return stalled ? [largeHello, together(intermittent, otherName, olderVersion, plainHttp, quietProtocol)] : [];
 }
 
 export async function investigate(failed: Failure): Promise<Problem> {
