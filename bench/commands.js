@@ -12,9 +12,9 @@ import { alternate, figure, printHeading, printRow, ratio } from './figures.js';
 import { USUAL } from './rows.js';
 import { connected } from './workloads.js';
 
-const CLI = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+export const CLI = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
 const PINNED = ['-tls1_3', '-groups', USUAL.group, '-ciphersuites', USUAL.suite];
-const WARM_UP_HANDSHAKES = 2000;
+const WARM_UP_HANDSHAKES = 4000;
 const ROUND_HANDSHAKES = 200;
 
 async function freePort() {

@@ -3,12 +3,16 @@ const TLS13 = { protocol: 'TLSv1.3', group: 'X25519', suite: 'TLS_AES_128_GCM_SH
 const CHACHA = { ...TLS13, suite: 'TLS_CHACHA20_POLY1305_SHA256' };
 
 export const USUAL = TLS13;
+export const RSA = { ...TLS13, key: 'rsa' };
+
+/** Steps before any is timed. The first row of a workload meets most of the code, and the later ones need fewer. */
+export const WARM_UP = { handshakes: [4000, 1200], bulk: [300, 100], roundTrips: [30_000, 30_000] };
 
 export const ROWS = [
   { name: 'full', title: 'Full TLS 1.3 handshake', work: 'handshakes', ...TLS13 },
-  { name: 'cold', title: 'The same, caches cold', work: 'handshakes', cold: true, ...TLS13 },
+  { name: 'cold', title: 'Full, a new chain each time', work: 'handshakes', cold: true, ...TLS13 },
   { name: 'resumed', title: 'Resumed handshake', work: 'handshakes', resume: true, ...TLS13 },
-  { name: 'rsa', title: 'Full, RSA-2048 leaf', work: 'handshakes', ...TLS13, key: 'rsa' },
+  { name: 'rsa', title: 'Full, RSA-2048 leaf', work: 'handshakes', ...RSA },
   {
     name: 'tls12',
     title: 'Full, TLS 1.2',

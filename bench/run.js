@@ -1,34 +1,34 @@
 // Prints the tables of docs/performance.md: run.js [--rounds N] [--milliseconds N] [row...]
+import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { issue, LOCAL_NAMES, pki } from '../test/support/pki.js';
 import { Child } from './child.js';
-import { printServerCost, printStartUp } from './commands.js';
+import { CLI, printServerCost, printStartUp } from './commands.js';
 import { alternate, figure, printHeading, printRow, ratio } from './figures.js';
-import { ROWS, USUAL } from './rows.js';
+import { ROWS, RSA, USUAL, WARM_UP } from './rows.js';
 
 const WORKER = new URL('worker.js', import.meta.url);
-const CONTENDERS = [
-  ['tcp'],
-  ['node'],
-  ['tlsmith', { TLSMITH_PROPQUERY: '?provider=evp' }],
-  ['tlsmith', { TLSMITH_PROPQUERY: 'provider!=evp' }],
-];
-/** Enough for the compiler to have settled: longer before the first row, which meets most of the code. */
-const WARM_UP_MS = { first: 3000, later: 600 };
+const WITH_EVP = { TLSMITH_PROPQUERY: '?provider=evp' };
+const CONTENDERS = [['tcp'], ['node'], ['tlsmith', WITH_EVP], ['tlsmith', { TLSMITH_PROPQUERY: 'provider!=evp' }]];
+const FIRST_HANDSHAKES = 200;
+const CROWD = { width: 32, steps: 4 };
 /** More chains than any cache holds, so that taking them in turn never hits one. */
 const COLD_CHAINS = 600;
 const IDLE_CONNECTIONS = { before: 1500, counted: 2000 };
 
+// With it, every Node process parses its roots as it starts, which would flatter the ratio for `s_client`.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { rounds: { type: 'string', default: '5' }, milliseconds: { type: 'string', default: '200' } },
+  options: { rounds: { type: 'string', default: '7' }, milliseconds: { type: 'string', default: '200' } },
 });
 const options = { rounds: Number(values.rounds), milliseconds: Number(values.milliseconds) };
 const OTHERS = { memory: printMemory, server: printServerCost, start: printStartUp };
-const names = [...ROWS.map(({ name }) => name), ...Object.keys(OTHERS)];
+const names = [...ROWS.map(({ name }) => name), 'crowd', 'young', ...Object.keys(OTHERS)];
 const wanted = (name) => positionals.length === 0 || positionals.includes(name);
-const startWorkers = () => CONTENDERS.map(([stack, env]) => new Child(WORKER, [stack], { env }));
+const startWorker = ([stack, env]) => new Child(WORKER, [stack], { env });
 const identity = ({ keyPem, chainPem }) => ({ key: keyPem, cert: chainPem });
 
 function filesFor(row) {
@@ -39,50 +39,80 @@ function filesFor(row) {
   return { ca: pki.root.pem, [row.key]: identity(pki[row.key]), many };
 }
 
-async function timeRow(workers, row, warmUp) {
+function printColumns(title, verdict) {
+  printHeading(title, 'TCP', 'node:tls', '`evp`', verdict, '`default`', verdict);
+}
+
+function printFigures(title, [tcp, node, evp, plain], compare = ratio) {
+  printRow(title, figure(tcp), figure(node), figure(evp), compare(node, evp), figure(plain), compare(node, plain));
+}
+
+/** The median of `order` for each worker, and undefined for one that lacks the row's group. */
+async function measure(workers, row, warmUp, order, details) {
   const files = filesFor(row);
-  const able = [];
-  for (const [index, worker] of workers.entries()) {
-    if (!(await worker.ask('prepare', { row, files }))) continue;
-    await worker.ask('time', { milliseconds: CONTENDERS[index][0] === 'tlsmith' ? warmUp : warmUp / 2 });
-    able.push(worker);
-  }
-  const measurements = able.map((worker) => () => worker.ask('time', options));
+  const ready = workers.map(async (worker) => {
+    const isAble = await worker.ask('prepare', { row, files });
+    return isAble && (await worker.ask('count', { steps: warmUp })) && worker;
+  });
+  const able = (await Promise.all(ready)).filter(Boolean);
+  const measurements = able.map((worker) => () => worker.ask(order, details));
   const medians = await alternate(measurements, options.rounds);
   return workers.map((worker) => medians[able.indexOf(worker)]);
 }
 
-async function printTimes(rows) {
-  const workers = startWorkers();
-  printHeading('µs of CPU, both ends', 'TCP', 'node:tls', '`evp`', 'times as fast', '`default`', 'times as fast');
-  for (const row of rows) {
-    const [tcp, node, evp, plain] = await timeRow(workers, row, WARM_UP_MS[row === rows[0] ? 'first' : 'later']);
-    printRow(row.title, figure(tcp), figure(node), figure(evp), ratio(node, evp), figure(plain), ratio(node, plain));
+/** A process that has only just started: the compiler's work and the loading of koffi are counted. */
+async function measureYoung() {
+  const row = { ...USUAL, work: 'handshakes' };
+  const measurements = CONTENDERS.map((contender) => async () => {
+    const worker = startWorker(contender);
+    const cost = await worker.ask('begin', { row, files: filesFor(row), steps: FIRST_HANDSHAKES });
+    worker.stop();
+    return cost;
+  });
+  return alternate(measurements, Math.min(3, options.rounds));
+}
+
+async function printTimes() {
+  const rows = ROWS.filter(({ name }) => wanted(name));
+  if (rows.length === 0 && !wanted('young') && !wanted('crowd')) return;
+  const workers = CONTENDERS.map(startWorker);
+  const met = new Set();
+  const warmUpFor = ({ work }) => {
+    const steps = WARM_UP[work][met.has(work) ? 1 : 0];
+    met.add(work);
+    return steps;
+  };
+  printColumns('µs of CPU, both ends', 'times as fast');
+  for (const row of rows) printFigures(row.title, await measure(workers, row, warmUpFor(row), 'time', options));
+  if (wanted('crowd') && process.platform === 'linux') {
+    const row = { ...RSA, work: 'handshakes' };
+    const figures = await measure(workers, row, warmUpFor(row), 'crowd', CROWD);
+    printFigures(`RSA-2048, ${CROWD.width} at once, the event loop's thread alone`, figures);
   }
   for (const worker of workers) worker.stop();
+  if (wanted('young')) printFigures(`Full, the first ${FIRST_HANDSHAKES} of a process`, await measureYoung());
 }
 
 /** The slope between two counts of connections, which leaves out what a process needs once. */
 async function printMemory() {
   const row = { ...USUAL, work: 'idle' };
-  const sizes = startWorkers().map(async (worker) => {
+  const sizes = CONTENDERS.map(startWorker).map(async (worker) => {
     await worker.ask('prepare', { row, files: filesFor(row) });
     const before = await worker.ask('grow', { steps: IDLE_CONNECTIONS.before });
     const after = await worker.ask('grow', { steps: IDLE_CONNECTIONS.counted });
     worker.stop();
     return (after - before) / IDLE_CONNECTIONS.counted / 1024;
   });
-  const [tcp, node, evp, plain] = await Promise.all(sizes);
-  printHeading('KiB resident, both ends', 'TCP', 'node:tls', '`evp`', 'share', '`default`', 'share');
-  printRow(
-    'Idle connection',
-    figure(tcp),
-    figure(node),
-    figure(evp),
-    ratio(evp, node),
-    figure(plain),
-    ratio(plain, node),
-  );
+  printColumns('KiB resident, both ends', 'share');
+  printFigures('Idle connection', await Promise.all(sizes), (theirs, ours) => ratio(ours, theirs));
+}
+
+/** Without koffi, `default` would stand in, and both columns would measure it. */
+function assertEvpLoads() {
+  const listing = execFileSync(process.execPath, [CLI, 'providers'], { env: { ...process.env, ...WITH_EVP } });
+  if (/^aes-128-gcm +\S+ +evp\b/m.test(listing)) return;
+  console.error(`The provider evp does not serve here, so it cannot be measured:\n${listing}`);
+  process.exit(1);
 }
 
 const stranger = positionals.find((name) => !names.includes(name));
@@ -90,10 +120,10 @@ if (stranger !== undefined || !(options.rounds >= 1 && options.milliseconds >= 1
   console.error(`Usage: npm run bench -- [--rounds N] [--milliseconds N] [${names.join(' ')}]`);
   process.exit(2);
 }
+assertEvpLoads();
 console.log(`### Node ${process.versions.node}\n`);
 console.log(
   `OpenSSL ${process.versions.openssl} inside; ${cpus().length} cores of ${cpus()[0].model.trim()}; medians of ${options.rounds} rounds.`,
 );
-const rows = ROWS.filter(({ name }) => wanted(name));
-if (rows.length > 0) await printTimes(rows);
+await printTimes();
 for (const [name, print] of Object.entries(OTHERS)) if (wanted(name)) await print(options);

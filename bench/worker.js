@@ -1,4 +1,5 @@
 // One contender, with both ends in this process: worker.js tcp|node|tlsmith. It works only when the driver says so.
+import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { openEnds } from './ends.js';
 import { WORKLOADS } from './workloads.js';
@@ -6,6 +7,22 @@ import { WORKLOADS } from './workloads.js';
 const [stack] = process.argv.slice(2);
 let step;
 let server;
+/** Each round starts where the last ended, so that what the collector does between them is counted. */
+let mark = process.cpuUsage();
+
+function spentSinceMark() {
+  const { user, system } = process.cpuUsage(mark);
+  return user + system;
+}
+
+/** Microseconds that the thread of the event loop has run for. Linux only. */
+function loopTime() {
+  return Number.parseInt(readFileSync(`/proc/self/task/${process.pid}/schedstat`, 'latin1'), 10) / 1000;
+}
+
+async function repeat(steps) {
+  for (let left = steps; left > 0; left--) await step();
+}
 
 const ORDERS = {
   /** False if this stack lacks the row's group. */
@@ -23,25 +40,47 @@ const ORDERS = {
     }
   },
 
-  /** Microseconds of CPU time, user and system, on all threads, for one step. */
+  /** Microseconds of CPU time, user and system, on all threads, for each of that many steps. */
+  async count({ steps }) {
+    mark = process.cpuUsage();
+    await repeat(steps);
+    const spent = spentSinceMark();
+    mark = process.cpuUsage();
+    return spent / steps;
+  },
+
+  /** The same, with loading the module and making the contexts. */
+  async begin({ steps, ...details }) {
+    mark = process.cpuUsage();
+    await ORDERS.prepare(details);
+    await repeat(steps);
+    return spentSinceMark() / steps;
+  },
+
+  /** The same for as many steps as take that long. */
   async time({ milliseconds }) {
-    const deadline = milliseconds * 1000;
-    const start = process.cpuUsage();
     let spent = 0;
     let steps = 0;
     // The clock is read in ever larger batches, so that it costs the shortest steps nothing.
-    for (let batch = 4; spent < deadline; batch = Math.ceil(steps / 4)) {
-      for (let left = batch; left > 0; left--) await step();
+    for (let batch = 4; spent < milliseconds * 1000; batch = Math.ceil(steps / 4)) {
+      await repeat(batch);
       steps += batch;
-      const { user, system } = process.cpuUsage(start);
-      spent = user + system;
+      spent = spentSinceMark();
     }
+    mark = process.cpuUsage();
     return spent / steps;
+  },
+
+  /** Microseconds of the event loop's own thread for a step, with `width` of them under way at once. */
+  async crowd({ steps, width }) {
+    const before = loopTime();
+    await Promise.all(Array.from({ length: width }, () => repeat(steps)));
+    return (loopTime() - before) / steps / width;
   },
 
   /** Resident bytes after that many more steps and a full collection. */
   async grow({ steps }) {
-    for (let left = steps; left > 0; left--) await step();
+    await repeat(steps);
     for (let pass = 0; pass < 3; pass++) {
       globalThis.gc();
       await sleep(50);

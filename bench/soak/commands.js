@@ -5,11 +5,9 @@ import { once } from 'node:events';
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { pki } from '../../test/support/pki.js';
+import { CLI } from '../commands.js';
 import { HOST } from '../ends.js';
-
-const CLI = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 
 /** `limit` is a shell command that runs first. */
 function start(args, cwd, limit = ':') {
