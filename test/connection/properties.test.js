@@ -1,15 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { KINDS, otherRole, ROLES, Scene } from '../support/handshakes.js';
+import { KINDS, ROLES, Scene } from '../support/handshakes.js';
 import { forAll } from '../support/properties.js';
-
-const PARAMETERS = `version suite group dhBits ownScheme peerScheme resumed helloRetry earlyData servername alpn npn
-  pskIdentity pskIdentityHint extendedMasterSecret encryptThenMac secureRenegotiation ocspResponse`.split(/\s+/);
-
-function agreedBy({ details }) {
-  const peer = details.peerChain.map(({ der }) => der.toString('base64'));
-  return { ...Object.fromEntries(PARAMETERS.map((name) => [name, details[name]])), peer };
-}
+import { agreedBy, changing, expectNoOtherAgreement } from './tampering.js';
 
 function outcomeOf(end) {
   const { established, error, early } = end;
@@ -34,16 +27,6 @@ function inPieces(sizes) {
       connection.receive(piece);
       piece.fill(0xee);
     }
-  };
-}
-
-/** Changes the byte at `offset` of all that `role` sends. */
-function changing(role, offset, mask) {
-  let left = offset;
-  return (bytes, from, connection) => {
-    if (from === role && left >= 0 && left < bytes.length) bytes[left] ^= mask;
-    if (from === role) left -= bytes.length;
-    connection.receive(bytes);
   };
 }
 
@@ -75,13 +58,7 @@ describe.each(Object.keys(KINDS))('%s', (name) => {
   it('fails, or agrees on the same parameters, whichever byte is changed on the way', () => {
     forAll(16, role, fraction, mask, (from, where, change) => {
       const offset = Math.floor(where * Buffer.concat(sent[from].wire).length);
-      const pair = scene.play({ deliver: changing(from, offset, change) });
-      for (const end of ROLES) {
-        expect(pair[end].error?.category).not.toBe('internal');
-        if (pair[end].established) expect(agreedBy(pair[end])).toEqual(agreedBy(honest[end]));
-        expect(`from ${otherRole(end)}`).toContain(pair[end].text());
-        expect('early').toContain(`${Buffer.concat(pair[end].early)}`);
-      }
+      expectNoOtherAgreement(scene, honest, changing(from, offset, change));
     });
   });
 });

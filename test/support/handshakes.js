@@ -207,6 +207,11 @@ export const KINDS = {
     order: tls12(PLAIN_12, SIGNED_12),
     agreed: { version: TLS11 },
   },
+  'TLS 1.2, without the extended master secret': {
+    both: { ...ECDHE, extendedMasterSecret: 'off', alpn: ['h2', 'http/1.1'] },
+    order: tls12(PLAIN_12, SIGNED_12),
+    agreed: { extendedMasterSecret: false, alpn: 'h2' },
+  },
 };
 
 export const ROLES = ['client', 'server'];
