@@ -1,3 +1,4 @@
+import { fs, reasonOf } from '../node/read-file.js';
 import { usageError } from '../wire/error.js';
 import { COMMANDS } from './commands.js';
 import { reportFailure } from './report.js';
@@ -50,8 +51,18 @@ function fail(thrown: unknown): number {
 /** A reader that has seen enough, such as `head`, is no failure: the command goes on to its own exit status. */
 function onOutputError(error: NodeJS.ErrnoException): void {
   if (error.code === 'EPIPE' || error.code === 'ECONNRESET') return;
-  const reason = error.code === 'ENOSPC' ? 'the disk is full' : error.message;
-  process.exit(fail(`cannot write to standard output: ${reason}`));
+  process.exit(fail(`cannot write to standard output: ${reasonOf(error)}`));
+}
+
+/** Node takes a short write to a file for a whole one, so a disk that fills up during the last would go unnoticed. */
+function writeWhole(bytes: Buffer, _encoding: unknown, done: (error?: Error) => void): void {
+  try {
+    for (let written = 0; written < bytes.length; ) written += fs.writeSync(1, bytes, written);
+  } catch (error) {
+    done(error as Error);
+    return;
+  }
+  done();
 }
 
 /** Waits for what is queued, and for the error event of a write that failed. */
@@ -60,6 +71,7 @@ async function flush(stream: NodeJS.WriteStream): Promise<void> {
   await new Promise(setImmediate);
 }
 
+if (process.stdout.constructor.name === 'SyncWriteStream') process.stdout._write = writeWhole;
 process.stdout.on('error', onOutputError);
 process.stderr.on('error', () => {}); // there is nowhere left to say it
 process.on('uncaughtException', (thrown) => process.exit(fail(thrown)));

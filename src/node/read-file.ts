@@ -17,6 +17,7 @@ const REASONS: Readonly<Record<string, string>> = {
   ELOOP: 'its symbolic links form a loop',
   ENAMETOOLONG: 'the name is too long',
   ENOSPC: 'the disk is full',
+  EDQUOT: 'the disk quota is used up',
   EROFS: 'the file system is read-only',
   EBADF: 'it is not open',
 };
@@ -25,13 +26,18 @@ export function codeOf(thrown: unknown): string | undefined {
   return (thrown as NodeJS.ErrnoException | undefined)?.code;
 }
 
+/** Why a file operation failed, as the end of a sentence. */
+export function reasonOf(thrown: unknown): string {
+  return REASONS[codeOf(thrown) ?? ''] ?? messageOf(thrown);
+}
+
 /** One line for a failed file operation. `action` is such as `read the key file`. */
 export function fileError(action: string, path: string, thrown: unknown): TlsError {
   const code = codeOf(thrown) ?? 'EIO';
   // Someone who gives a key in place of its file's name must not find it in a log.
   if (path.includes('-----'))
     return new TlsError('io', code, `cannot ${action}: PEM text was given in place of a name`);
-  const message = `cannot ${action} ${printable(path)}: ${REASONS[code] ?? messageOf(thrown)}`;
+  const message = `cannot ${action} ${printable(path)}: ${reasonOf(thrown)}`;
   return new TlsError('io', code, message, { cause: thrown });
 }
 

@@ -1,6 +1,6 @@
 import { existsSync, openSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { absent, runTlsmith, startTlsmith } from '../support/peers.js';
+import { absent, CLI, missing, run, runTlsmith, scratch, startTlsmith } from '../support/peers.js';
 
 describe('the tlsmith command', () => {
   it('lists its commands', async () => {
@@ -21,6 +21,17 @@ describe('the tlsmith command', () => {
     const { status, stdout } = await runTlsmith([command, '-help']);
     expect(status).toBe(0);
     expect(stdout).toMatch(/^ -CAfile FILE /m);
+  });
+
+  it.skipIf(missing('sh'))('fails when only a part of its last write fits', async () => {
+    const script = 'ulimit -f 1; trap "" XFSZ; exec "$@" > output';
+    const ending = await run('sh', ['-c', script, 'sh', process.execPath, CLI, 's_client', '-help'], {
+      cwd: scratch(),
+    });
+    expect(ending).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/^tlsmith: cannot write to standard output: .*\n$/),
+    });
   });
 
   it.skipIf(absent('/dev/full', existsSync('/dev/full')))('fails in one line when the disk is full', async () => {
