@@ -52,14 +52,24 @@ export interface CredentialFiles {
   readonly cert: string;
   /** A path, a `pkcs11:` URI, or a key that lives elsewhere. By default the key is in `cert`. */
   readonly key?: string | PrivateKey | undefined;
+  /** With `ENGINE`, `key` is the name of a key that a provider holds. */
+  readonly keyform?: string | undefined;
   /** Sent as it stands, in place of the other certificates in `cert`. */
   readonly chain?: string | undefined;
   /** The password. Without it the user is asked, if one is needed. */
   readonly pass?: Buffer | undefined;
 }
 
-function mismatch({ cert, key = cert }: CredentialFiles, [first, ...others]: readonly Certificate[]): TlsError {
-  const whose = typeof key === 'string' && !isKeyUri(key) ? `the key in ${printable(key)}` : 'the key';
+/** Such a name may hold a PIN, so it is never shown. */
+function namesHeldKey(key: string, keyform: string | undefined): boolean {
+  return isKeyUri(key) || keyform === 'ENGINE';
+}
+
+function mismatch(
+  { cert, key = cert, keyform }: CredentialFiles,
+  [first, ...others]: readonly Certificate[],
+): TlsError {
+  const whose = typeof key === 'string' && !namesHeldKey(key, keyform) ? `the key in ${printable(key)}` : 'the key';
   const which = others.length > 0 ? 'any certificate' : `the certificate (${first?.subject})`;
   const message = `${whose} does not match ${which} in ${printable(cert)}`;
   return new TlsError('certificate', 'ERR_OSSL_X509_KEY_VALUES_MISMATCH', message);
@@ -81,7 +91,7 @@ export function loadCredential(files: CredentialFiles, crypto: Primitives): Cred
     key === cert ? ['certificate', 'key'] : ['certificate'],
   );
   if (typeof key !== 'string') keys.push(key);
-  else if (isKeyUri(key)) keys.push(openInToken(key, crypto, files.pass));
+  else if (key !== cert && namesHeldKey(key, files.keyform)) keys.push(openInToken(key, crypto, files.pass));
   else if (key !== cert) keys.push(...read(key, 'key file', ['key']).keys);
   for (const candidate of keys) {
     const chain = chainOfKey(candidate, certificates);

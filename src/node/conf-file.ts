@@ -112,9 +112,9 @@ export class ConfFile {
       return;
     }
     // The line is not quoted back, because it might hold a PIN.
-    const [head, section, name] = /^(?:(\w+)::)?([^\s=#]+)\s*=/.exec(line) ?? [];
+    const [head, section, name] = /^(?:([^\s=#:]+)::)?([^\s=#]+)\s*=/.exec(line) ?? [];
     if (!head || !name) throw new Error('expected "name = value" or "[section]"');
-    const value = this.#expand(line.slice(head.length));
+    const value = this.#expand(line.slice(head.length), section);
     const entries = this.#entriesOf(section ?? this.#current);
     entries.delete(name);
     entries.set(name, { name, value, where });
@@ -149,14 +149,15 @@ export class ConfFile {
     for (const file of files.sort()) this.read(file, depth + 1);
   }
 
-  #expand(text: string): string {
+  /** A variable that names no section is looked for in `home`, the section that the value is for. */
+  #expand(text: string, home = this.#current): string {
     let value = '';
     // Space at the end is dropped, unless it is quoted or escaped.
     let space = '';
     for (const [part] of text.trimStart().matchAll(VALUE_PART)) {
       if (part.startsWith('#')) break;
       const plain = /^["'\\$]/.test(part) ? undefined : part.trimEnd();
-      if (plain !== '') value += space + (plain ?? this.#decode(part));
+      if (plain !== '') value += space + (plain ?? this.#decode(part, home));
       space = plain === undefined ? '' : part.slice(plain.length);
       if (value.length > MAX_VALUE_LENGTH) throw new Error(`the value is longer than ${MAX_VALUE_LENGTH} characters`);
     }
@@ -165,7 +166,7 @@ export class ConfFile {
     return value;
   }
 
-  #decode(part: string): string {
+  #decode(part: string, home: string): string {
     if (part.startsWith('\\')) return ESCAPES[part.slice(1)] ?? part.slice(1);
     if (!part.startsWith('$')) {
       if (part.length === 1) throw new Error('a quotation is not closed');
@@ -174,7 +175,7 @@ export class ConfFile {
     const isBracketed = /^\$[{(]/.test(part);
     if (!isBracketed && this.#isOn('dollarid')) return part;
     const reference = isBracketed ? part.slice(2, -1) : part.slice(1);
-    const [name = '', section = this.#current] = reference.split('::').reverse();
+    const [name = '', section = home] = reference.split('::').reverse();
     const value =
       this.#sections.get(section)?.get(name)?.value ??
       (section === 'ENV' && Object.hasOwn(process.env, name) ? process.env[name] : undefined) ??

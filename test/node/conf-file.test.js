@@ -17,6 +17,7 @@ it.each([
   ['x =', ''],
   ['y = 1\nx = $y/$(y)/$top/$other::z', '1/1/T/Z'],
   [`x = $\{ENV::PATH}`, process.env.PATH],
+  ['other::y = $z\n/a/b::c = 1\nx = $other::y', 'Z'],
   ['.pragma dollarid:on\nx = a$b', 'a$b'],
 ])('reads %j', (lines, value) => {
   const file = parse(`top = T\n[other]\nz = Z\n[ s ] # a section\n${lines}`);

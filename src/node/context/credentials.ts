@@ -3,6 +3,7 @@ import type { Credential } from '../../config/settings.js';
 import { isKeyUri } from '../../crypto/key-uri.js';
 import { isKeyObject } from '../../crypto/node-objects.js';
 import type { Primitives, PrivateKey } from '../../crypto/primitives.js';
+import type { Provider } from '../../crypto/provider.js';
 import { isPromise } from '../../wire/bytes.js';
 import { usageError } from '../../wire/error.js';
 import type { Certificate } from '../../x509/certificate.js';
@@ -24,7 +25,7 @@ import {
   wrongValue,
 } from '../options/check.js';
 import type { CredentialOptions, KeySource, RemoteKey } from '../options/context.js';
-import { primitivesFor } from '../providers/load.js';
+import { type ProviderOptions, primitivesFor } from '../providers/load.js';
 
 export const CREDENTIAL_OPTIONS = [
   'cert',
@@ -66,7 +67,7 @@ function readKey(source: KeySource, name: string, crypto: Primitives, passphrase
   return readPrivateKey(checkMaterial(source, name), reading(name, crypto, passphrase));
 }
 
-function readKeys(options: CredentialOptions, crypto: Primitives): PrivateKey[] {
+function readKeys(options: CredentialOptions & ProviderOptions, crypto: Primitives): PrivateKey[] {
   const { key, passphrase, privateKeyEngine: engine, privateKeyIdentifier: identifier } = options;
   if (!isGiven(engine) && !isGiven(identifier)) {
     return each(key, 'key').map(([source, name]) => readKey(source, name, crypto, passphrase));
@@ -74,7 +75,11 @@ function readKeys(options: CredentialOptions, crypto: Primitives): PrivateKey[] 
   if (!isGiven(engine) || !isGiven(identifier) || key) {
     throw wrongValue('privateKeyIdentifier', 'goes with "privateKeyEngine", and in place of "key"');
   }
-  const provider = primitivesFor({ providers: [checkString(engine, 'privateKeyEngine')] });
+  // The provider is added for this key alone, under the context's own configuration and query.
+  const name = checkString(engine, 'privateKeyEngine');
+  const { providers = [] } = options;
+  const isListed = (item: string | Provider) => typeof item !== 'string' && item.name === name;
+  const provider = primitivesFor({ ...options, providers: [providers.find(isListed) ?? name] });
   return [provider.openKey(checkString(identifier, 'privateKeyIdentifier'), () => passphrase)];
 }
 

@@ -146,7 +146,7 @@ describe('reaching a DTLS server', () => {
   );
 
   it('reports a name without addresses', async () => {
-    expect((await failure(dial({ port: 1 }, { host: 'a.test', lookup: lookupOf() }))).code).toBe('ENOTFOUND');
+    expect((await failure(dial(await udpSocket(), { host: 'a.test', lookup: lookupOf() }))).code).toBe('ENOTFOUND');
   });
 
   it('takes a port and a host as arguments', async () => {
@@ -234,6 +234,16 @@ describe('a transport of your own', () => {
     await secure;
   });
 
+  it('may deliver from within its send', async () => {
+    const { client, peer, near, far, secure } = overTransports();
+    near.send = (datagram) => far.emit('message', datagram);
+    far.send = (datagram) => near.emit('message', datagram);
+    peer.pipe(peer);
+    await secure;
+    client.write('ping');
+    expect(String(await next(client, 'data'))).toBe('ping');
+  });
+
   it('may be a connected UDP socket', async () => {
     const server = await serve();
     const transport = await udpSocket();
@@ -265,6 +275,7 @@ it.each([
   [{ socket: {} }, /"transport"/],
   [{ transport: {} }, /needs the methods send, on and off/],
   [{ idleTimeout: -1 }, /"idleTimeout"/],
-])('connect refuses %o at once', (options, message) => {
-  expect(() => connect({ host: '127.0.0.1', port: 1, ca: pki.root.pem, ...options })).toThrow(message);
+])('connect refuses %o at once', async (options, message) => {
+  const { port } = await udpSocket();
+  expect(() => connect({ host: '127.0.0.1', port, ca: pki.root.pem, ...options })).toThrow(message);
 });
