@@ -13,6 +13,7 @@ export class Conversation {
   readonly #dismissal: Promise<'dismissed'>;
   #dismiss: ((outcome: 'dismissed') => void) | undefined;
   #sawEarlyData = false;
+  #hearOut = false;
 
   constructor(socket: SecureSocket, setup: ServerSetup) {
     this.channel = new Channel(socket, setup.reporter.watch(socket));
@@ -22,8 +23,9 @@ export class Conversation {
     });
   }
 
-  /** Ends it from our side. */
-  dismiss(): void {
+  /** Ends it from our side. With `hearOut`, what the client still sends is printed. */
+  dismiss(hearOut = false): void {
+    this.#hearOut = hearOut;
     this.#dismiss?.('dismissed');
   }
 
@@ -36,7 +38,7 @@ export class Conversation {
     if (established && service) await this.#serve(service(channel.socket, channel.view));
     else if (established) await this.#talk(attend);
     if (!service) reporter.say('shutting down SSL');
-    if (established && !service) await channel.hangUp();
+    if (established && !service) await channel.hangUp(this.#hearOut);
     channel.socket.destroy();
     if (!service) reporter.say('CONNECTION CLOSED');
   }

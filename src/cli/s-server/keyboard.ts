@@ -22,24 +22,28 @@ export class Keyboard {
     this.#wake?.();
   }
 
-  /** Resolves to whether the user wants the server to stop, and otherwise when there is no more input. */
+  /** Resolves to whether the user wants the server to stop, and otherwise when there is no more to do. */
   async run(): Promise<boolean> {
-    const { flags, ignoreEof } = this.#setup;
+    const { flags, atEndOfInput } = this.#setup;
     const actions = ACTION_LETTERS.filter((letter) => letter !== 'B' || isDatagram(flags));
     const letters = flags.quiet || flags.brief ? [] : (['q', 'Q', ...actions] as const);
     await this.#newest();
     for await (const typed of typedInput(letters, flags.crlf ?? false)) {
       if (typed === 'Q') return true;
       const conversation = await this.#newest();
-      if (typed === 'q') {
-        this.attend(conversation, false);
-        conversation.dismiss();
-      } else if (typeof typed === 'string') obey(typed, conversation.channel.socket.engine, this.#setup);
+      if (typed === 'q') this.#dismiss(conversation);
+      else if (typeof typed === 'string') obey(typed, conversation.channel.socket.engine, this.#setup);
       else await this.#send(conversation, typed);
     }
-    if (ignoreEof || inputIsNull()) return false;
+    if (atEndOfInput === 'ignore' || inputIsNull()) return false;
+    while (atEndOfInput === 'close') this.#dismiss(await this.#newest(), true);
     await this.#newest();
     return true;
+  }
+
+  #dismiss(conversation: Conversation, hearOut = false): void {
+    this.attend(conversation, false);
+    conversation.dismiss(hearOut);
   }
 
   #change(): Promise<void> {

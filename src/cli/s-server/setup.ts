@@ -30,7 +30,8 @@ export interface ServerSetup {
   readonly reporter: Reporter;
   /** What talks to clients in place of the standard streams. */
   readonly service: Service | undefined;
-  readonly ignoreEof: boolean;
+  /** `close` ends each connection from then on, and `stop` the server. */
+  readonly atEndOfInput: 'ignore' | 'close' | 'stop';
 }
 
 function extensionSettings(flags: ServerFlags): Partial<Settings> {
@@ -80,6 +81,13 @@ async function serviceFor(flags: ServerFlags, reporter: Reporter, secrets: strin
   return createService(flags, { reporter, argv: process.argv.slice(2), secretFiles: secrets });
 }
 
+/** `s_server -quiet <file` is how a file is sent with OpenSSL, and its receiver waits for the close. */
+function atEndOfInput({ flags, given }: ServerInvocation): ServerSetup['atEndOfInput'] {
+  const stated = lastOf(given, 'ign_eof', 'no_ign_eof');
+  if (stated) return stated === 'ign_eof' ? 'ignore' : 'stop';
+  return flags.quiet || flags.brief ? 'close' : 'stop';
+}
+
 export async function setUpServer(invocation: ServerInvocation): Promise<ServerSetup> {
   const { flags, given } = invocation;
   const place = placeFrom(invocation);
@@ -106,6 +114,5 @@ export async function setUpServer(invocation: ServerInvocation): Promise<ServerS
 
   const hooks = serverHooks({ flags, reporter, settings, named, info, psk });
   const options = { isServer: true, settings, hooks: { ...hooks, verify: validation.verifyHook } };
-  const ignoreEof = (lastOf(given, 'quiet', 'brief', 'ign_eof', 'no_ign_eof') ?? 'no_ign_eof') !== 'no_ign_eof';
-  return { flags, place, options, reporter, service, ignoreEof };
+  return { flags, place, options, reporter, service, atEndOfInput: atEndOfInput(invocation) };
 }

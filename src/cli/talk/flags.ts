@@ -55,7 +55,7 @@ export const PSK_FLAGS = group('Pre-shared keys', {
 });
 
 export const TALK_FLAGS = group('Input and output', {
-  quiet: toggle('Print only the data; implies -ign_eof'),
+  quiet: toggle('Print only the data, take no command letters, and do not exit when the input ends'),
   brief: toggle('Print only the data, and a short summary on standard error'),
   crlf: toggle('Send each line feed of the input as CR LF'),
   ign_eof: toggle('Go on when the input ends'),

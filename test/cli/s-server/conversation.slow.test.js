@@ -155,6 +155,15 @@ describe('the input of s_server', () => {
     expect(server.stderr).toMatch(summary);
   });
 
+  it('closes the connection when it ends under -quiet, and later ones too', async () => {
+    const server = await serveSilently('-quiet');
+    const socket = await heard(server, 'data');
+    server.child.stdin.end('a file');
+    expect((await socket.toArray()).join('')).toBe('a file');
+    expect(await (await client({ port: server.port })).toArray()).toEqual([]);
+    expect(server.stderr).toBe('');
+  });
+
   it('[s_server -no_ign_eof] stops the server when it ends, even after -quiet', async () => {
     const server = await serveSilently('-quiet', '-no_ign_eof');
     (await heard(server, 'data')).resume();
