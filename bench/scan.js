@@ -1,9 +1,12 @@
 // The time that scan, sslscan and testssl.sh take, from start to exit, on the same servers: scan.js [--no-testssl]
+import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { SERVERS, withServer } from '../test/diagnose/scanners.js';
 import { alternate, figure, printHeading, printRow, ratio } from './figures.js';
 
-const ROUNDS = 9;
+const ROUNDS = 7;
+const ROUND_TRIP = 20;
+const RELAY = fileURLToPath(new URL('distance.js', import.meta.url));
 
 const { values } = parseArgs({ options: { 'no-testssl': { type: 'boolean' } } });
 
@@ -13,12 +16,17 @@ const timed = (tool) => async () => {
   return (performance.now() - begun) / 1000;
 };
 
+async function measure(label, tools, withTestssl) {
+  const [ours, sslscan] = await alternate([timed(tools.tlsmith), timed(tools.sslscan)], ROUNDS);
+  const testssl = withTestssl ? await timed(tools.testssl)() : undefined;
+  printRow(label, ...[ours, sslscan, testssl].map(figure), ratio(sslscan, ours), ratio(testssl, ours));
+}
+
+const distant = (port, serverPort) => [process.execPath, RELAY, port, serverPort, ROUND_TRIP];
+
 console.log(`Node ${process.version}. Seconds: the median of ${ROUNDS} alternating runs, and one run of testssl.sh.`);
 printHeading('Server', 'tlsmith', 'sslscan', 'testssl.sh', 'sslscan ÷ tlsmith', 'testssl.sh ÷ tlsmith');
 for (const name of Object.keys(SERVERS)) {
-  await withServer(name, async (tools) => {
-    const [ours, sslscan] = await alternate([timed(tools.tlsmith), timed(tools.sslscan)], ROUNDS);
-    const testssl = values['no-testssl'] ? undefined : await timed(tools.testssl)();
-    printRow(name, ...[ours, sslscan, testssl].map(figure), ratio(sslscan, ours), ratio(testssl, ours));
-  });
+  await withServer(name, (tools) => measure(name, tools, !values['no-testssl']));
+  await withServer(name, (tools) => measure(`the same, ${ROUND_TRIP} ms away`, tools, false), distant);
 }

@@ -67,9 +67,10 @@ function launch([program, ...args], ready) {
 
 /**
  * Starts one of SERVERS, and gives `work` a function for each scanner, and `run` for any command line that ends with
- * the server's address. Each resolves to the program's own output.
+ * the server's address. Each resolves to the program's own output. With `relay`, they connect to a program that is
+ * given its own port and the server's.
  */
-export async function withServer(name, work) {
+export async function withServer(name, work, relay) {
   const folder = mkdtempSync(join(tmpdir(), 'tlsmith-'));
   const children = [];
   try {
@@ -78,8 +79,10 @@ export async function withServer(name, work) {
     const enter = ['-t', String(holder.pid), '-n', '-U', '--preserve-credentials'];
     const { command, ready } = SERVERS[name](folder);
     children.push(await launch(['nsenter', ...enter, ...command], ready));
+    if (relay) children.push(await launch(['nsenter', ...enter, ...relay(PORT + 1, PORT)], /ready/));
+    const target = relay ? `127.0.0.1:${PORT + 1}` : TARGET;
     const run = async (...words) => {
-      const running = promisify(execFile)('nsenter', [...enter, ...words, TARGET], { env: ENV, timeout: PATIENCE });
+      const running = promisify(execFile)('nsenter', [...enter, ...words, target], { env: ENV, timeout: PATIENCE });
       running.child.stdin.end();
       return (await running).stdout;
     };

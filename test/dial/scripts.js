@@ -1,8 +1,11 @@
 // The server's side of each STARTTLS dialogue, as a script: what it says, and the bytes that it must hear.
 import { once } from 'node:events';
 import { createServer } from 'node:net';
+import { Duplex } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
+import { TLSSocket } from 'node:tls';
 import { listen } from '../support/peers.js';
+import { pki } from '../support/pki.js';
 
 export const hex = (text) => Buffer.from(text.replaceAll(' ', ''), 'hex');
 export const join = (...parts) => Buffer.concat(parts.map((part) => Buffer.from(part)));
@@ -168,4 +171,31 @@ export function scripted(steps, then = () => {}, options = {}) {
     );
   });
   return listen(server);
+}
+
+/** As SQL Server does: PRELOGIN packets around the handshake, and bare records after it. It echoes once. */
+export function serveTds(socket) {
+  let bare = false;
+  const framed = new Duplex({
+    read() {},
+    write(chunk, _, done) {
+      const header = hex('1201 0000 00000100');
+      header.writeUInt16BE(chunk.length + 8, 2);
+      socket.write(bare ? chunk : Buffer.concat([header, chunk]), done);
+    },
+  });
+  const options = { isServer: true, key: pki.ec.keyPem, cert: pki.ec.chainPem, maxVersion: 'TLSv1.2' };
+  const secure = new TLSSocket(framed, options).on('error', () => {});
+  secure.once('data', (data) => secure.end(data));
+  const pump = async () => {
+    for (;;) {
+      const first = await take(socket, 1);
+      if (first[0] !== 0x12) break;
+      framed.push(await take(socket, (await take(socket, 7)).readUInt16BE(1) - 8));
+    }
+    bare = true;
+    framed.push(Buffer.of(23));
+    socket.on('data', (chunk) => framed.push(chunk));
+  };
+  pump().catch(() => {});
 }

@@ -1,14 +1,14 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { Duplex, PassThrough } from 'node:stream';
-import { connect as connectTls, TLSSocket } from 'node:tls';
+import { PassThrough } from 'node:stream';
+import { connect as connectTls } from 'node:tls';
 import { describe, expect, it } from 'vitest';
 import { MAX_CONVERSATION, MAX_LINE } from '../../src/dial/conversation.ts';
 import { dial } from '../../src/dial/dial.ts';
 import { starttls } from '../../src/dial/starttls/index.ts';
 import { STARTTLS_PROTOCOLS } from '../../src/dial/starttls/protocols.ts';
 import { pki } from '../support/pki.js';
-import { agreeing, hear, hex, SCRIPTS, say, scripted, take } from './scripts.js';
+import { agreeing, hear, hex, SCRIPTS, say, scripted, serveTds, take } from './scripts.js';
 
 const upgrade = (port, protocol, options) =>
   starttls(connect(port, '127.0.0.1'), protocol, { name: SCRIPTS[protocol]?.name, ...options });
@@ -110,33 +110,6 @@ describe('a dialogue', () => {
 });
 
 describe('mssql', () => {
-  /** As SQL Server does: PRELOGIN packets around the handshake, and bare records after it. */
-  function serveTds(socket) {
-    let bare = false;
-    const framed = new Duplex({
-      read() {},
-      write(chunk, _, done) {
-        const header = hex('1201 0000 00000100');
-        header.writeUInt16BE(chunk.length + 8, 2);
-        socket.write(bare ? chunk : Buffer.concat([header, chunk]), done);
-      },
-    });
-    const options = { isServer: true, key: pki.ec.keyPem, cert: pki.ec.chainPem, maxVersion: 'TLSv1.2' };
-    const secure = new TLSSocket(framed, options).on('error', () => {});
-    secure.pipe(secure);
-    const pump = async () => {
-      for (;;) {
-        const first = await take(socket, 1);
-        if (first[0] !== 0x12) break;
-        framed.push(await take(socket, (await take(socket, 7)).readUInt16BE(1) - 8));
-      }
-      bare = true;
-      framed.push(Buffer.of(23));
-      socket.on('data', (chunk) => framed.push(chunk));
-    };
-    pump().catch(() => {});
-  }
-
   it('wraps the handshake in packets, and leaves the data bare', async () => {
     const stream = await upgrade(await scripted(agreeing(SCRIPTS.mssql), serveTds), 'mssql');
     const secure = connectTls({ socket: stream, ca: pki.root.pem, servername: 'localhost' });
