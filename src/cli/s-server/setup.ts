@@ -89,7 +89,7 @@ function atEndOfInput({ flags, given }: ServerInvocation): ServerSetup['atEndOfI
 }
 
 export async function setUpServer(invocation: ServerInvocation): Promise<ServerSetup> {
-  const { flags, given } = invocation;
+  const { flags } = invocation;
   const place = placeFrom(invocation);
   const crypto = primitivesFromFlags(flags);
   const protocol = await protocolSettings('server', invocation, crypto);
