@@ -52,7 +52,7 @@ async function measure(workers, row, warmUp, order, details) {
   const files = filesFor(row);
   const ready = workers.map(async (worker) => {
     const isAble = await worker.ask('prepare', { row, files });
-    return isAble && (await worker.ask('count', { steps: warmUp })) && worker;
+    return isAble && (await worker.ask('warmUp', { steps: warmUp })) && worker;
   });
   const able = (await Promise.all(ready)).filter(Boolean);
   const measurements = able.map((worker) => () => worker.ask(order, details));

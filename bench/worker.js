@@ -40,16 +40,15 @@ const ORDERS = {
     }
   },
 
-  /** Microseconds of CPU time, user and system, on all threads, for each of that many steps. */
-  async count({ steps }) {
-    mark = process.cpuUsage();
+  async warmUp({ steps }) {
+    // V8 makes no full collection for the sake of buffers until it has made one, as any real program has.
+    globalThis.gc();
     await repeat(steps);
-    const spent = spentSinceMark();
     mark = process.cpuUsage();
-    return spent / steps;
+    return true;
   },
 
-  /** The same, with loading the module and making the contexts. */
+  /** Microseconds of CPU time, user and system, on all threads, for each of the first steps, with the loading. */
   async begin({ steps, ...details }) {
     mark = process.cpuUsage();
     await ORDERS.prepare(details);
@@ -57,7 +56,7 @@ const ORDERS = {
     return spentSinceMark() / steps;
   },
 
-  /** The same for as many steps as take that long. */
+  /** The same for a step, over as many as take that long. */
   async time({ milliseconds }) {
     let spent = 0;
     let steps = 0;
