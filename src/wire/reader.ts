@@ -3,6 +3,8 @@ import { decodeError } from './error.js';
 /** The size of a length prefix, in bytes. */
 export type Prefix = 1 | 2 | 3;
 
+const readU16 = (reader: Reader) => reader.u16();
+
 /** Reads the presentation language of RFC 8446, section 3. Every overrun is a decode_error that names `what`. */
 export class Reader {
   readonly #bytes: Buffer;
@@ -71,7 +73,7 @@ export class Reader {
   }
 
   u16List(prefix: Prefix, min = 0): number[] {
-    return this.list(prefix, (reader) => reader.u16(), min);
+    return this.list(prefix, readU16, min);
   }
 
   end(): void {

@@ -1,6 +1,8 @@
 import { usageError } from './error.js';
 import type { Prefix } from './reader.js';
 
+const writeU16 = (writer: Writer, value: number) => writer.u16(value);
+
 /** Writes the presentation language of RFC 8446, section 3. */
 export class Writer {
   #bytes: Buffer = Buffer.allocUnsafe(256);
@@ -46,6 +48,11 @@ export class Writer {
     const at = this.#reserve(prefix);
     if (typeof body === 'function') body(this);
     else this.bytes(body);
+    return this.#close(at, prefix);
+  }
+
+  /** Fills in the prefix at `at` with the length of all that follows it. */
+  #close(at: number, prefix: Prefix): this {
     const length = this.#length - at - prefix;
     if (length >= 1 << (8 * prefix)) {
       throw usageError('ERR_TLS_FIELD_TOO_LONG', `${length} bytes do not fit a field with a ${prefix}-byte length`);
@@ -55,13 +62,13 @@ export class Writer {
   }
 
   list<T>(prefix: Prefix, items: Iterable<T>, item: (writer: Writer, value: T) => void): this {
-    return this.vector(prefix, () => {
-      for (const value of items) item(this, value);
-    });
+    const at = this.#reserve(prefix);
+    for (const value of items) item(this, value);
+    return this.#close(at, prefix);
   }
 
   u16List(prefix: Prefix, values: Iterable<number>): this {
-    return this.list(prefix, values, (writer, value) => writer.u16(value));
+    return this.list(prefix, values, writeU16);
   }
 
   finish(): Buffer {

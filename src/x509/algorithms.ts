@@ -116,7 +116,7 @@ export function readPublicKey(element: Der): PublicKey {
   const fields = element.fields();
   const { oid, parameters } = readAlgorithm(fields.next());
   const raw = fields.only().bits();
-  return { ...(KEYS[oid]?.(raw, parameters) ?? { type: 'unknown', bits: 0 }), spki: element.raw, raw };
+  return { spki: element.raw, raw, ...(KEYS[oid]?.(raw, parameters) ?? { type: 'unknown', bits: 0 }) };
 }
 
 /** From a SubjectPublicKeyInfo. */

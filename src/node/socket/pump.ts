@@ -10,6 +10,7 @@ import { Link, type LinkOwner } from './link.js';
 import { observe } from './observe.js';
 import { type Callback, Outbox } from './outbox.js';
 import type { Plan } from './plan.js';
+import { isSystemSocket } from './shared-reads.js';
 import { endAsTruncated } from './truncation.js';
 import { rethrow } from './uncaught.js';
 
@@ -176,7 +177,10 @@ export class Pump implements Sink, LinkOwner {
     }
     clearTimeout(this.#timer);
     this.#final = undefined;
-    if (this.link && !link.stream.destroyed && !link.stream.writableFinished) link.stream.end(() => final());
+    const { stream } = link;
+    // With both sides ended the socket closes next, which sends the FIN without a system call of its own.
+    const closesNext = socket.readableEnded && isSystemSocket(stream);
+    if (this.link && !closesNext && !stream.destroyed && !stream.writableFinished) stream.end(() => final());
     else final();
   }
 
