@@ -65,7 +65,7 @@ describe("s_client's report", () => {
     expect(stdout).toContain('New, (NONE), Cipher is (NONE)');
     expect(stdout).toContain('    Cipher    : 0000\n');
     expect(stdout).not.toMatch(/Verification: OK|0 \(ok\)/);
-    expect(stderr).toContain('ssl/tls alert handshake failure:SSL alert number 40\n');
+    expect(stderr).toContain(':error:0A000410:SSL routines::ssl/tls alert handshake failure:::SSL alert number 40\n');
   });
 
   it("keeps a peer's control characters from the terminal", async () => {

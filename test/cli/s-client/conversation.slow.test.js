@@ -158,7 +158,7 @@ describe('how s_client ends', () => {
   it('says that a connection was refused', async () => {
     const { status, stdout, stderr } = await finish(startClient(tlsmith, { port: await freePort() }));
     expect({ status, stdout }).toEqual({ status: 1, stdout: '' });
-    expect(stderr).toMatch(/^error:system library::Connection refused\nconnect:errno=\d+\ntlsmith: /);
+    expect(stderr).toMatch(/^\w+:error:8\w+:system library::Connection refused:::\nconnect:errno=\d+\ntlsmith: /);
   });
 
   it('claims no verification after a handshake that failed', async () => {
