@@ -82,11 +82,12 @@ describe.skipIf(missing('openssl')).each(['s_client', 's_server'])('%s', (comman
     expect(await converse(command, args)).not.toContain('card verifies');
   });
 
-  it('signs with a key that an engine holds [s_client s_server -engine -keyform]', async () => {
+  it('signs with a key that an engine holds [s_client s_server -engine -ssl_client_engine -keyform]', async () => {
     const leaf = command === 's_client' ? pki.client : pki.ec;
     const own = ['-cert', leaf.chainFile, '-keyform', 'engine', '-key', `slot:${leaf.keyFile}`];
     const stderr = await converse(command, ['-provider-path', cardFolder().folder, '-engine', 'card'], { own });
     expect(stderr).toMatch(/Engine "card" set\.\n.*card signs/s);
+    expect(await converse(command, ['-ssl_client_engine', cardFolder().module], { own })).toContain('card signs');
   });
 
   it('reads a configuration, and falls back from a provider that fails [s_client s_server -config]', async () => {
@@ -117,10 +118,15 @@ describe.skipIf(missing('openssl')).each(['s_client', 's_server'])('%s', (comman
   });
 });
 
-it.skipIf(missing('openssl'))('takes the engine of the client key [s_client -ssl_client_engine]', async () => {
-  const own = ['-cert', pki.client.chainFile, '-keyform', 'ENGINE', '-key', `slot:${pki.client.keyFile}`];
-  expect(await converse('s_client', ['-ssl_client_engine', cardFolder().module], { own })).toContain('card signs');
-});
+it.skipIf(missing('openssl'))(
+  'serves a second certificate whose key a provider holds [s_server -dkeyform]',
+  async () => {
+    const second = ['-dcert', pki.ec.chainFile, '-dkeyform', 'ENGINE', '-dkey', `slot:${pki.ec.keyFile}`];
+    const server = await startServer(tlsmith, [...identity(pki.rsa), ...second, '-engine', cardFolder().module]);
+    await exchange(startClient(openssl, server, ['-verify_return_error', '-sigalgs', 'ECDSA+SHA256']), server);
+    expect(server.stderr).toContain('card signs');
+  },
+);
 
 describe('tlsmith providers', () => {
   it('shows who serves each algorithm, and who comes next', async () => {

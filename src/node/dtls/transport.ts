@@ -13,7 +13,9 @@ export interface DatagramTransport {
   on(event: 'message', listener: (datagram: Uint8Array) => void): unknown;
   on(event: 'error', listener: (error: Error) => void): unknown;
   on(event: 'close', listener: () => void): unknown;
-  off(event: string, listener: (...values: never[]) => void): unknown;
+  off(event: 'message', listener: (datagram: Uint8Array) => void): unknown;
+  off(event: 'error', listener: (error: Error) => void): unknown;
+  off(event: 'close', listener: () => void): unknown;
 }
 
 function asError(error: unknown): Error {
