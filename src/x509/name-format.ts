@@ -4,7 +4,7 @@ import { TAG } from './der.js';
 import type { Attribute, Name } from './name.js';
 import { isKnownOid, longName, shortName } from './oids.js';
 
-/** The words of OpenSSL's -nameopt that are in force. With none, names take the form `/O=Example/CN=localhost`. */
+/** The words of OpenSSL's -nameopt that are in force. With none, names take its oldest form, `compat`. */
 export type NameFormat = ReadonlySet<string>;
 
 /** Between components, and between the attributes of one component. */
@@ -75,18 +75,31 @@ function separatorsOf(format: NameFormat): readonly [string, string] | undefined
   return Object.entries(SEPARATORS).find(([word]) => format.has(word))?.[1];
 }
 
-export function isMultiline(format: NameFormat): boolean {
+function isMultiline(format: NameFormat): boolean {
   return format.has('sep_multiline');
 }
 
 /** Control characters are escaped whatever the format says. Each line of a multiline name gets `indent`. */
 export function formatName(name: Name, format: NameFormat = DEFAULT_NAME_FORMAT, indent = 0): string {
   const separators = separatorsOf(format);
-  if (!separators) return name.rdns.map((rdn) => `/${rdn.map(compatAttribute).join('+')}`).join('');
+  if (!separators)
+    return slashed(name)
+      .slice(1)
+      .replace(/\/(?=[A-Z]{1,2}=)/g, ', ');
   const margin = isMultiline(format) ? ' '.repeat(indent) : '';
   const rdns = format.has('dn_rev') ? name.rdns.map((rdn) => rdn.toReversed()).reverse() : name.rdns;
   const show = (attribute: Attribute) => label(attribute.oid, format) + printable(showValue(attribute, format));
   return rdns.map((rdn) => margin + rdn.map(show).join(separators[1])).join(separators[0]);
+}
+
+/** As a name follows `subject=` or `issuer=`. */
+export function formatTitledName(name: Name, format: NameFormat): string {
+  if (!separatorsOf(format)) return slashed(name);
+  return isMultiline(format) ? `\n${formatName(name, format, 4)}` : formatName(name, format);
+}
+
+function slashed(name: Name): string {
+  return name.rdns.map((rdn) => `/${rdn.map(compatAttribute).join('+')}`).join('');
 }
 
 function hex(code: number, width: number): string {

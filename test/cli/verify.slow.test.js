@@ -63,7 +63,7 @@ describe.skipIf(missing('openssl'))('verify prints and returns what openssl veri
   });
 
   const formats =
-    'RFC2253 multiline compat utf8 oneline,-esc_msb sep_semi_plus_space,lname,esc_2253 oid,dump_all,dump_der show_type,nofname,esc_msb';
+    'RFC2253 multiline compat utf8 oneline,-esc_msb sep_semi_plus_space,lname,esc_2253,esc_msb oid,dump_all,dump_der show_type,nofname,esc_msb';
   test.each(formats.split(' '))('-nameopt %s', async (format) => {
     const subject = '/C=CH/L=Zürich/O=Müller, "Söhne" + Co/OU=#1 <日本> /1.2.3.4=x/CN=a\\b;c';
     const words = [

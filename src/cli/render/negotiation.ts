@@ -2,7 +2,7 @@
 import { TLS12, TLS13 } from '../../wire/versions.js';
 import type { Certificate } from '../../x509/certificate.js';
 import { Name } from '../../x509/name.js';
-import { formatName, isMultiline, type NameFormat } from '../../x509/name-format.js';
+import { formatName, formatTitledName, type NameFormat } from '../../x509/name-format.js';
 import { type Facts, isReused, isTls13, suiteInForce } from './facts.js';
 import { ifWellFormed, lines, listLine, type Piece } from './text.js';
 import { POINT_FORMATS, schemeWords, srtpProfileWords, suiteVersionWords, temporaryKeyWords } from './words.js';
@@ -65,8 +65,7 @@ export function srtpLine({ details: { srtpProfile } }: Facts): Piece {
 }
 
 export function subjectAndIssuer({ subject, issuer }: Certificate, format: NameFormat): string {
-  const value = (name: Name) => (isMultiline(format) ? `\n${formatName(name, format, 4)}` : formatName(name, format));
-  return `subject=${value(subject)}\nissuer=${value(issuer)}\n`;
+  return `subject=${formatTitledName(subject, format)}\nissuer=${formatTitledName(issuer, format)}\n`;
 }
 
 /** A distinguished name in DER that nothing has checked yet. */

@@ -99,7 +99,8 @@ function violation(name: GeneralName, constraints: NonNullable<Profile['nameCons
   const all = [...permitted, ...excluded];
   if (all.length === 0) return undefined;
   if (all.some(({ bounded }) => bounded)) return 'SUBTREE_MINMAX';
-  if (all.some(isMalformed)) return 'UNSUPPORTED_CONSTRAINT_SYNTAX';
+  // OpenSSL has the number of a bad name for a bad network.
+  if (all.some(isMalformed)) return form === 'ip' ? 'UNSUPPORTED_NAME_SYNTAX' : 'UNSUPPORTED_CONSTRAINT_SYNTAX';
   const isIn = containmentOf(name);
   if (typeof isIn === 'string') return isIn;
   if (permitted.length > 0 && !permitted.some(({ base }) => isIn(base, false))) return 'PERMITTED_VIOLATION';

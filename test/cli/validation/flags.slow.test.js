@@ -137,6 +137,8 @@ describe.skipIf(missing('openssl')).each(Object.entries(ROLES))('%s', (role, mee
   test('[s_client s_server -nameopt] changes how names are printed', async () => {
     const steps = stepsOf(await likeOpenssl([...TRUST, '-nameopt', 'lname']));
     expect(steps).toContain('depth=0 commonName=localhost,organizationName=Example');
+    const compat = await likeOpenssl([...TRUST, '-nameopt', 'compat']);
+    expect(compat.stdout).toContain('\nsubject=/O=Example/CN=localhost\n');
   });
 
   test('[s_client s_server -policy_print] shows the policies of the path', async () => {

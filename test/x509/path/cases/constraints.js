@@ -59,6 +59,12 @@ export const CONSTRAINTS = [
     named(permit('DNS:a.test'), 'DNS:b.test\0.a.test'),
     'OpenSSL compares the bytes',
   ],
+  [
+    'a subtree that is no domain',
+    'UNSUPPORTED_CONSTRAINT_SYNTAX@0',
+    named(exclude('DNS:a b.test'), 'DNS:a.test'),
+    'OpenSSL compares the bytes',
+  ],
   ['a name of a form that is not constrained', '', named(permit('DNS:a.test'), 'IP:10.0.0.1')],
   ['a common name outside the subtree', OUTSIDE, () => line(permit('DNS:a.test'), { subject: 'b.test' })],
   [
@@ -84,7 +90,7 @@ export const CONSTRAINTS = [
   ['an address outside it', OUTSIDE, named(permit(network('0a000000ff800000')), 'IP:10.128.0.1')],
   ['an address of the other family', OUTSIDE, named(permit(network('0000000000000000')), 'IP:::1')],
   ['an excluded IPv6 address', EXCLUDED, named(exclude(network('00'.repeat(32))), 'IP:::1')],
-  ['a network without a mask', 'UNSUPPORTED_CONSTRAINT_SYNTAX@0', named(exclude(network('0a000000')), 'IP:10.0.0.1')],
+  ['a network without a mask', UNREADABLE, named(exclude(network('0a000000')), 'IP:10.0.0.1')],
 
   [
     'mailboxes in the subtrees',
@@ -120,7 +126,12 @@ export const CONSTRAINTS = [
 
   ['a URI in the subtree', '', named(permit('URI:.a.test'), 'URI:https://x.a.test:8443/path')],
   ['a URI outside it', OUTSIDE, named(permit('URI:a.test'), 'URI:https://b.test/a.test')],
-  ['a URI whose user looks like the subtree', OUTSIDE, named(permit('URI:a.test'), 'URI:https://a.test:1@b.test/')],
+  [
+    'a URI whose user looks like the subtree',
+    OUTSIDE,
+    named(permit('URI:a.test'), 'URI:https://a.test:1@b.test/'),
+    'OpenSSL takes the user for the host',
+  ],
   ['a URI with no host', UNREADABLE, named(exclude('URI:a.test'), 'URI:urn:a.test')],
 
   ['a subject in the subtree', '', () => line(permit(directory('/O=A')), { subject: '/O=a/CN=x' })],

@@ -5,7 +5,7 @@ import { crlAt, forged, line, namedBits, pointName } from '../../../support/verd
 const REVOKED = 'CERT_REVOKED@0';
 const NO_CRL = 'UNABLE_TO_GET_CRL@0';
 const EXTENDED = '-crl_check -extended_crl';
-const DELTAS = '-crl_check -use_deltas';
+const DELTAS = `${EXTENDED} -use_deltas`;
 const [HOLD, REMOVE] = [6, 8];
 const OLD = { thisUpdate: Date.now() - 9 * DAY, nextUpdate: Date.now() - 2 * DAY };
 
@@ -128,7 +128,7 @@ export const REVOCATION = [
   ['a CRL for some reasons only', NO_CRL, () => check([byReason([], 1, 2)], EXTENDED)],
 
   ['listed in the delta', REVOKED, () => check([base([]), delta([[pki.ec]])], DELTAS)],
-  ['the same, with deltas unused', '', () => check([base([]), delta([[pki.ec]])])],
+  ['the same, with deltas unused', '', () => check([base([]), delta([[pki.ec]])], EXTENDED)],
   ['listed in the base and not in the delta', REVOKED, () => check([base([[pki.ec]]), delta([])], DELTAS)],
   [
     'on hold, and released by the delta',
@@ -144,6 +144,12 @@ export const REVOCATION = [
     'released by the delta of a later base',
     REVOKED,
     () => check([base([[pki.ec, because(HOLD)]]), delta([[pki.ec, because(REMOVE)]], 6)], DELTAS),
+  ],
+  [
+    'listed in the base and not in the delta, without -extended_crl',
+    REVOKED,
+    () => check([base([[pki.ec]]), delta([])], '-crl_check -use_deltas'),
+    'OpenSSL then takes the delta for a complete CRL',
   ],
   ['a delta with no base', NO_CRL, () => check([delta([])], DELTAS)],
 
