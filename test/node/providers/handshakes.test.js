@@ -42,7 +42,7 @@ describe.each(['client', 'server'])('as the %s', (role) => {
 
   it('falls back from a provider that fails at everything', async () => {
     const provider = spy(Object.fromEntries(METHODS.map((method) => [method, fail])));
-    const { client, peer } = await link.open(...withOurs({ providers: [provider] }));
+    const { client, peer } = await link.open(...withOurs({ providers: [provider], propertyQuery: '?provider=spy' }));
     expect([await carry(client, peer), provider.used.has('aead')]).toEqual(['ping', true]);
   });
 
