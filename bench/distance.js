@@ -7,8 +7,9 @@ const OPTIONS = { allowHalfOpen: true, noDelay: true };
 function carry(from, to) {
   const later = (act) => setTimeout(act, roundTrip / 2);
   from.on('data', (chunk) => later(() => to.write(chunk)));
-  from.on('end', () => later(() => to.end()));
-  from.on('error', () => later(() => to.end()));
+  const end = () => later(() => to.end());
+  from.on('end', end).on('error', end);
+  if (from.readableEnded) end();
 }
 
 createServer(OPTIONS, (client) => {

@@ -58,6 +58,7 @@ describe.skipIf(lacksServers)('check', () => {
     expect((await check(port, '-attime', later, '-days', 7)).status).toBe(7);
     const report = await check(port, '-verify_hostname', 'a.b.example.test');
     expectProblem(report, refused('HOSTNAME_MISMATCH', true, 'exactly one label'));
+    expect((await check(port, '-verify_hostname', 'b.test')).problems[0].cause).not.toContain('SNI');
   });
 
   describe('revocation', () => {

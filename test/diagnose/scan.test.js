@@ -122,6 +122,12 @@ describe('connections', () => {
     });
   });
 
+  it('that all time out claim nothing', async () => {
+    const report = await scan(await plainServer((socket) => socket.resume()), { timeout: 50 });
+    expect(report.status).toBe(6);
+    expect([report.secureRenegotiation, report.earlyData, report.ocspStapling]).toEqual(Array(3).fill('unknown'));
+  });
+
   it('that cannot be made leave all unknown', async () => {
     const report = await scan(await freePort());
     expectProblem(report, { status: 3, code: 'CONNECTION_REFUSED', proved: false });

@@ -17,7 +17,9 @@ const CLI = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 const PORT = 8443;
 const TARGET = `127.0.0.1:${PORT}`;
 const PATIENCE = 900_000;
-const ENV = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin`, NXCONNECT: '127.0.0.1:0' };
+// With this variable Node parses every root as it starts, whatever it then runs.
+const { NODE_EXTRA_CA_CERTS: _, ...INHERITED } = process.env;
+const ENV = { ...INHERITED, PATH: `${process.env.PATH}:/usr/sbin:/sbin`, NXCONNECT: '127.0.0.1:0' };
 
 // The others are asked nothing that scan does not answer.
 const SSLSCAN_QUESTIONS = ['--no-heartbleed', '--no-fallback', '--no-renegotiation', '--show-sigs'];

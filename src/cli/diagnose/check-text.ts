@@ -1,5 +1,5 @@
 // The one screen of `check`.
-import type { CheckReport, Revocation } from '../../diagnose/reports.js';
+import type { CheckReport, Problem, Revocation } from '../../diagnose/reports.js';
 import { counted } from '../../diagnose/words.js';
 import { chainLines, nameLines } from './chain-text.js';
 import { connectionRow, headline, paragraphs, problemText, row, type Style } from './style.js';
@@ -27,6 +27,17 @@ function timeText({ timings }: CheckReport): string | null {
   );
 }
 
+/** Problems that differ only in what was seen, as when a wrong clock spoils a whole chain, are told as one. */
+function folded(problems: readonly Problem[]): Problem[] {
+  const alike = new Map<string, Problem>();
+  for (const found of problems) {
+    const key = JSON.stringify({ ...found, message: '' });
+    const earlier = alike.get(key);
+    alike.set(key, earlier ? { ...found, message: `${earlier.message} ${found.message}` } : found);
+  }
+  return [...alike.values()];
+}
+
 export function checkText(report: CheckReport, style: Style): string {
   const { version, cipherSuite, chain, warnings, clientCertificate } = report;
   const findings = [
@@ -44,7 +55,7 @@ export function checkText(report: CheckReport, style: Style): string {
   const good = hasWarnings ? `good, with ${counted(warnings.length, 'warning')}` : 'good';
   return paragraphs(
     headline(style, report, good, hasWarnings) + findings.join(''),
-    ...report.problems.map((found) => problemText(style, 'Problem', found)),
-    ...warnings.map((found) => problemText(style, 'Warning', found)),
+    ...folded(report.problems).map((found) => problemText(style, 'Problem', found)),
+    ...folded(warnings).map((found) => problemText(style, 'Warning', found)),
   );
 }

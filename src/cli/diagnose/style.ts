@@ -88,7 +88,9 @@ export function problemRows(style: Style, { message, evidence, cause, proved, hi
 export function problemText(style: Style, kind: 'Problem' | 'Warning', found: Problem): string {
   const title = style.paint(kind === 'Problem' ? 'red' : 'yellow', `${kind}:`);
   const summary = style.paint('bold', printable(found.summary));
-  return `${title} ${summary} ${style.paint('dim', `(${found.code})`)}\n${problemRows(style, found)}`;
+  const fits = `${kind}: ${found.summary} (${found.code})`.length <= style.width;
+  const code = fits ? ` ${style.paint('dim', `(${found.code})`)}\n` : `\n${row(style, 'Code', found.code)}`;
+  return `${title} ${summary}${code}${problemRows(style, found)}`;
 }
 
 export function paragraphs(...blocks: string[]): string {

@@ -64,7 +64,8 @@ function reconsider(found: Problem, made: Attempt, shown: readonly Shown[]): Pro
   }
   const told = withEvidence(found, ...others.map(shows));
   const isDefault = shown.some((each) => each.servername === undefined && !others.includes(each));
-  if (!isDefault) return told;
+  // The name to verify need not be the one that was sent.
+  if (!isDefault || (ours && servername && matchHost(ours, servername))) return told;
   const cause = `The server has no certificate for the server name (SNI) ${servername}, and shows its default one.`;
   return {
     ...withEvidence(told, `${sending(undefined)}, it shows the same certificate.`),

@@ -84,9 +84,9 @@ function noneShared(
   const names = namesIn(items, nameOf);
   const usable = items.map(flag).find(Boolean);
   return problem(code, `no ${what} in common`, {
-    seen: happened(failed),
+    seen: `We offered ${listed(namesIn(own[list], nameOf))}. ${happened(failed)}`,
     evidence: [`In ${versionName(own.version)} it accepts ${listed(doubt ? [...names, 'perhaps more'] : names)}.`],
-    proved: `The server takes no ${what} that we offered, which were ${listed(namesIn(own[list], nameOf))}.`,
+    proved: `The server takes no ${what} that we offered.`,
     hint: usable ? `${advice} To connect as it is, use ${usable}.` : advice,
   });
 }

@@ -2,6 +2,7 @@
 import { printable } from '../../wire/bytes.js';
 import { groupName, schemeName, suiteName } from '../../wire/registry.js';
 import { TLS13, versionName } from '../../wire/versions.js';
+import type { Flight } from '../probe/flight.js';
 import type { Listing } from '../probe/listing.js';
 import type { Answer } from '../probe/prober.js';
 import type { ByVersion, Support, Unknown } from '../reports.js';
@@ -51,6 +52,12 @@ function earlyDataOf(newest: VersionFindings | undefined): Support {
   return newest.ticket?.maxEarlyData ? 'yes' : 'no';
 }
 
+function renegotiationOf(versions: readonly VersionFindings[], flights: readonly Flight[]): Support | null {
+  const older = flights.filter(({ version }) => version < TLS13);
+  if (older.length > 0) return older.some((flight) => flight.secureRenegotiation) ? 'yes' : 'no';
+  return versions.some((found) => found.version < TLS13 && supportOf(found) === 'unknown') ? 'unknown' : null;
+}
+
 export function findingsOf(answers: Answers, { prober: { flights }, handshakes, settings }: Scanner): Findings {
   const { versions, sslv2 } = answers;
   const byVersion = <Value>(read: (found: VersionFindings) => Value | undefined): ByVersion<Value> =>
@@ -66,7 +73,6 @@ export function findingsOf(answers: Answers, { prober: { flights }, handshakes, 
       listing.items.toSorted((left, right) => left - right),
       nameOf,
     );
-  const older = flights.filter(({ version }) => version < TLS13);
   const primes = flights.flatMap(({ dhBits }) => dhBits ?? []);
   const chains = servedChains(flights, handshakes);
   const stapled = flights.some((flight) => flight.stapled) || handshakes.some(({ details }) => details?.ocspResponse);
@@ -85,7 +91,7 @@ export function findingsOf(answers: Answers, { prober: { flights }, handshakes, 
     signatureSchemes: byVersion(({ schemes }) => sorted(schemes, schemeName)),
     alpn: answers.alpn.items.map(printable),
     compression: answers.compression.items,
-    secureRenegotiation: older.length === 0 ? null : older.some((flight) => flight.secureRenegotiation) ? 'yes' : 'no',
+    secureRenegotiation: renegotiationOf(versions, flights),
     resumption: byVersion(
       ({ ticket, sessionId }) =>
         ticket && { ticket: ticket.support, ...(sessionId && { sessionId: sessionId.support }) },

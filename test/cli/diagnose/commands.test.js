@@ -88,6 +88,13 @@ it('check prints one screen, without colour in a pipe', async () => {
   expect([status, stderr]).toEqual([5, '']);
 });
 
+it('check tells once what is wrong with every certificate of a chain', async () => {
+  const { stdout } = await printed(['check', at(await serving()), '-attime', 1_000_000_000]);
+  expect(stdout.match(/^Problem.*/gm)).toEqual(['Problem: the certificate is not yet valid (CERT_NOT_YET_VALID)']);
+  expect(stdout).toMatch(/Seen .*"Test Root".*"Test Intermediate".*"localhost"/);
+  expect(stdout).toMatch(/Chain +localhost +not yet valid/);
+});
+
 it('scan prints what is beyond a policy, and exits with 8', async () => {
   const port = await plainServer(oldServer({ versions: [0x0301], suites: [0x0005] }));
   const { status, stdout } = await printed(['scan', at(port), '-security_policy', 'default_tls13']);
