@@ -6,7 +6,8 @@ export const fs = process.getBuiltinModule('node:fs');
 
 /** Room for the largest CRLs in use. */
 const MAX_FILE_BYTES = 64 * 1024 * 1024;
-const CHUNK_BYTES = 64 * 1024;
+/** Enough for a system's roots. Room that is not written to costs no memory. */
+const FIRST_ROOM_BYTES = 320 * 1024;
 
 const REASONS: Readonly<Record<string, string>> = {
   ENOENT: 'no such file or folder',
@@ -54,20 +55,20 @@ export function readBlocking(descriptor: number, buffer: Buffer): number {
   }
 }
 
+/** It never asks for the size, which a pipe does not have and whose first asking costs as much as the reading. */
 function readUpTo(descriptor: number, limit: number): Buffer {
-  const tooLarge = () => Object.assign(new Error(`it is larger than ${limit} bytes`), { code: 'EFBIG' });
-  const { size } = fs.fstatSync(descriptor);
-  if (size > limit) throw tooLarge();
-  const chunks: Buffer[] = [];
-  // A pipe or a device reports no size.
-  for (let total = 0, room = size || CHUNK_BYTES; total <= limit; room = CHUNK_BYTES) {
-    const chunk = Buffer.allocUnsafeSlow(room);
-    const count = readBlocking(descriptor, chunk);
-    if (count === 0) return chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks);
-    chunks.push(count === room ? chunk : Buffer.from(chunk.subarray(0, count)));
-    total += count;
+  let room = Buffer.allocUnsafeSlow(FIRST_ROOM_BYTES);
+  let length = 0;
+  for (let count = -1; count !== 0; length += count) {
+    if (length > limit) throw Object.assign(new Error(`it is larger than ${limit} bytes`), { code: 'EFBIG' });
+    if (length === room.length) {
+      const larger = Buffer.allocUnsafeSlow(Math.min(16 * length, limit + 1));
+      room.copy(larger);
+      room = larger;
+    }
+    count = readBlocking(descriptor, room.subarray(length));
   }
-  throw tooLarge();
+  return 2 * length > room.length ? room.subarray(0, length) : Buffer.from(room.subarray(0, length));
 }
 
 /** Reads a file, pipe or device that the user named. `what` is such as `key file`. */

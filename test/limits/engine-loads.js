@@ -211,6 +211,19 @@ export const ENGINE_LOADS = {
       return pair.server.error;
     },
   },
+  'Requests to renegotiate that we decline, with data between': {
+    over: 1e6,
+    refusal: /more than 32 times while we wrote no data/,
+    prepare: (count) => () => {
+      const pair = connectPair({ client: { settings: { versions: [TLS12] } }, server });
+      for (let done = 0; done < count && !pair.client.error; done++) {
+        pair.server.records.writeMessage(MESSAGE.HelloRequest, EMPTY);
+        pair.server.connection.write(Buffer.of(0));
+        for (const bytes of pair.server.output.splice(0)) pair.client.connection.receive(bytes);
+      }
+      return pair.client.error;
+    },
+  },
   'Warning alerts': {
     over: 1e6,
     refusal: /more than 4 warning alerts/,

@@ -1,7 +1,7 @@
 import { EMPTY } from '../../wire/bytes.js';
 import { TlsError } from '../../wire/error.js';
 import { Crl } from '../crl.js';
-import type { Name } from '../name.js';
+import { asciiLower, type Name } from '../name.js';
 import { MemoryTrustStore, parseTrustEntry, type TrustEntry, type TrustStore } from '../trust.js';
 import { indexCleanBundle, type Unparsed } from './clean-bundle.js';
 import { naming } from './fault.js';
@@ -12,13 +12,16 @@ const MAX_SEARCHES = 64;
 /** A file of no more certificates is parsed at once, so that a malformed one is reported and not passed over. */
 const MAX_EAGER_CERTIFICATES = 16;
 
-/** Without what differs between spellings of a name: case, spacing, and the zeros of the wide string types. */
-const folded = (text: string) => text.replace(/[\0\s]+/g, '').toLowerCase();
+/** The words of ASCII in the last attribute of `name`. Each certificate that mentions the name has them, and few others. */
+function wordsOf(name: Name): string[] {
+  return asciiLower(name.rdns.at(-1)?.[0]?.text ?? '').match(/[!-~]+/g) ?? [];
+}
 
-/** The longest run of ASCII in the last attribute of `name`. Each certificate that mentions the name has it, and few others. */
-function mentionOf(name: Name): string {
-  const runs = name.rdns.at(-1)?.[0]?.text?.match(/[ -~]+/g) ?? [];
-  return folded(runs.reduce((best, run) => (run.length > best.length ? run : best), ''));
+/** Names may differ in case, in spacing, and in the zeros of the wide string types. */
+function hasAll(words: readonly string[], mentions: string): boolean {
+  const text = (mentions.includes('\0') ? mentions.replaceAll('\0', '') : mentions).toLowerCase();
+  for (const word of words) if (!text.includes(word)) return false;
+  return true;
 }
 
 /** Parses a certificate only when a chain asks for a name that its bytes mention. */
@@ -29,15 +32,15 @@ class IndexedTrustStore implements TrustStore {
 
   constructor(entries: readonly Unparsed[], crls: readonly Crl[]) {
     this.#parsed = new MemoryTrustStore([], crls);
-    this.#unparsed = entries.map(({ mentions, der }) => ({ mentions: folded(mentions), der }));
+    this.#unparsed = entries;
   }
 
   find(subject: Name): readonly TrustEntry[] {
     if (this.#unparsed.length > 0 && !this.#searched.has(subject.key)) {
-      const mention = this.#searched.add(subject.key).size > MAX_SEARCHES ? '' : mentionOf(subject);
+      const words = this.#searched.add(subject.key).size > MAX_SEARCHES ? [] : wordsOf(subject);
       const rest: Unparsed[] = [];
       for (const entry of this.#unparsed) {
-        if (entry.mentions.includes(mention)) this.#parse(entry);
+        if (hasAll(words, entry.mentions)) this.#parse(entry);
         else rest.push(entry);
       }
       this.#unparsed = rest;
