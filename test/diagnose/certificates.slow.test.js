@@ -61,6 +61,27 @@ describe.skipIf(lacksServers)('check', () => {
     expect((await check(port, '-verify_hostname', 'b.test')).problems[0].cause).not.toContain('SNI');
   });
 
+  it('holds the server to TLSA records', async () => {
+    const port = await opensslServer([], pki.self);
+    const pinning = ({ spki }) => [
+      '-dane_tlsa_domain',
+      'localhost',
+      '-dane_tlsa_rrdata',
+      `3 1 0 ${spki.toString('hex')}`,
+    ];
+    expect((await check(port, ...pinning(pki.self))).problems).toEqual([]);
+    expect((await check(port, ...pinning(pki.ec))).problems.map(({ code }) => code)).toContain('DANE_NO_MATCH');
+  });
+
+  it('demands a certificate timestamp with -ct', async () => {
+    const logs = saved(
+      'logs.cnf',
+      `enabled_logs = a\n[a]\ndescription = a\nkey = ${pki.other.spki.toString('base64')}\n`,
+    );
+    const { status, problems } = await check(await opensslServer(), '-ct', '-ctlogfile', logs);
+    expect([status, ...problems.map(({ code }) => code)]).toEqual([5, 'NO_VALID_SCTS']);
+  });
+
   describe('revocation', () => {
     it.each([
       [true, 'revoked', 5],

@@ -55,6 +55,16 @@ describe('a good server', () => {
   ])('may get the warning %s', async (code, start) => {
     expect(warningsOf(await check(await start()))).toEqual([0, code]);
   });
+
+  it('gets a warning if the options let a weak suite through', async () => {
+    const options = { ciphers: 'ECDHE-ECDSA-AES128-SHA', maxVersion: 'TLSv1.2' };
+    expect(warningsOf(await check(await serving(pki.ec, options), options))).toEqual([0, 'WEAK_CHOICE']);
+  });
+
+  it('gets a warning if it hides STARTTLS', async () => {
+    const port = await scripted(agreeing(SCRIPTS.smtp).with(2, say('250 mail.test\r\n')), secure);
+    expect(warningsOf(await check(port, { starttls: 'smtp' }))).toEqual([0, 'STARTTLS_NOT_OFFERED']);
+  });
 });
 
 describe('a chain', () => {
@@ -188,6 +198,18 @@ it('tells a failure that does not come again from one that does', async () => {
   let hellos = 0;
   const port = await middlebox(await serving(), { fromClient: () => hellos++ === 0 && 'reset' });
   expectProblem(await check(port), { status: 4, code: 'INTERMITTENT', proved: false });
+});
+
+it('finds that a firewall fails on TLS 1.3', async () => {
+  const offers13 = (hello) => hello.includes(hex('002b 0005 04 0304 0303'));
+  const port = await middlebox(await serving(), { fromClient: (record) => offers13(record) && 'reset' });
+  expectProblem(await check(port), { status: 4, code: 'TLS13_FAILS', proved: false, words: ['-tls1_2'] });
+});
+
+it("quotes a proxy's refusal", async () => {
+  const proxy = await plainServer((socket) => socket.resume().end('HTTP/1.1 403 Forbidden\r\n\r\n'));
+  const report = await check('a.example.test', { proxy: `127.0.0.1:${proxy}` });
+  expectProblem(report, { status: 3, code: 'PROXY_REFUSED', proved: true, words: ['403 Forbidden'] });
 });
 
 describe('the function', () => {

@@ -1,8 +1,10 @@
 // The commands against real servers with which no handshake comes about.
+import { getDiffieHellman } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
-import { startServer, tlsmith } from '../support/commands.js';
+import { identity, startServer, tlsmith } from '../support/commands.js';
+import { integer, pem, sequence } from '../support/der.js';
 import { showing } from '../support/nginx.js';
-import { pki } from '../support/pki.js';
+import { pki, saved } from '../support/pki.js';
 import { gnutlsServer, lacksServers, nginxServer, opensslServer } from './real-servers.js';
 import { checkCommand as check, expectProblem, scanCommand as scan } from './reports.js';
 import { middlebox, oldServer, plainServer } from './servers.js';
@@ -90,6 +92,23 @@ describe.skipIf(lacksServers)('check', () => {
     expectProblem(await check(port), failed('NO_SECURE_RENEGOTIATION', true, 'With -legacy_server_connect'));
     expect((await check(port, '-legacy_server_connect')).ok).toBe(true);
     expect((await scan(port)).secureRenegotiation).toBe('no');
+  });
+
+  it('refuses a server that shows no certificate', async () => {
+    const anonymous = ['-tls1_2', '-cipher', 'AECDH-AES128-SHA:@SECLEVEL=0'];
+    const report = await check((await startServer(tlsmith, ['-nocert', ...anonymous])).port, ...anonymous);
+    expectProblem(report, { status: 5, code: 'NO_CERTIFICATE', proved: true });
+  });
+
+  it('refuses a small DH prime, which scan marks', async () => {
+    const prime = integer(Buffer.concat([Buffer.of(0), getDiffieHellman('modp1').getPrime()]));
+    const file = saved('dh.pem', pem('DH PARAMETERS', sequence(prime, integer(2))));
+    const finite = ['-tls1_2', '-cipher', 'DHE-RSA-AES128-GCM-SHA256'];
+    const args = [...identity(pki.rsa), ...finite.with(2, `${finite[2]}:@SECLEVEL=0`), '-dhparam', file];
+    const { port } = await startServer(tlsmith, args);
+    expectProblem(await check(port, ...finite, '-groups', 'X25519'), failed('DH_KEY_TOO_SMALL', true));
+    const { dhBits, weaknesses } = await scan(port);
+    expect([dhBits, weaknesses.find(({ name }) => name === 'DH 768').severity]).toEqual([768, 'broken']);
   });
 
   it('says when the group is post-quantum', async () => {

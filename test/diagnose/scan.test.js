@@ -1,4 +1,5 @@
 import { connect } from 'node:net';
+import { setImmediate } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { REGISTERED_SUITES } from '../../src/wire/registry.ts';
 import { freePort } from '../support/peers.js';
@@ -88,13 +89,21 @@ describe('connections', () => {
   /** Cuts off a client that has more than `most` open. */
   async function limited(most) {
     const port = await serving(pki.ec, MODERN);
-    const front = { open: 0, turnedAway: 0 };
-    front.port = await plainServer((client) => {
-      if (front.open >= most) return client.destroy(void front.turnedAway++);
-      front.open++;
+    const open = new Set();
+    const front = { turnedAway: 0 };
+    front.port = await plainServer(async (client) => {
+      // The end of an earlier connection may have come in together with this one.
+      for (let turn = 0; turn < 3; turn++) await setImmediate();
+      if (open.size >= most) {
+        front.turnedAway++;
+        client.destroy();
+        return;
+      }
+      open.add(client);
       const server = connect(port, '127.0.0.1').on('error', () => client.destroy());
       client.pipe(server).pipe(client);
-      client.on('close', () => server.destroy(void front.open--));
+      for (const event of ['end', 'close']) client.on(event, () => open.delete(client));
+      client.on('close', () => server.destroy());
     });
     return front;
   }

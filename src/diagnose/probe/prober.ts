@@ -16,6 +16,8 @@ import { exchangeSslv2Hellos } from './sslv2.js';
 
 /** One less than the five that we promise: a server may see the next connection before it notices the last one end. */
 const MAX_CONNECTIONS = 4;
+/** A server behind a load balancer might show a new one each time. */
+export const MAX_CERTIFICATES = 16;
 /** Milliseconds after a ServerHello in which a server may find that it cannot serve its choice. */
 const REST_OF_FLIGHT = 1000;
 
@@ -41,6 +43,8 @@ export class Prober {
   connections = 0;
   /** Every answer that a hello got, for what can be read from them in passing. */
   readonly flights: Flight[] = [];
+  /** The chains of those answers, one for each leaf. */
+  readonly chains: (readonly Buffer[])[] = [];
   readonly #crypto: Primitives;
   readonly #limiter = new Limiter(MAX_CONNECTIONS);
 
@@ -114,8 +118,15 @@ export class Prober {
     if (!flight) return answer;
     if (flight.version !== offer.version) return { outcome: 'no' };
     if (answer.outcome === 'no') return { outcome: 'no', begun: flight };
-    this.flights.push(flight);
+    this.#keep(flight);
     return { outcome: 'yes', value: flight };
+  }
+
+  #keep({ chain = [], ...flight }: Flight): void {
+    this.flights.push(flight);
+    const [leaf] = chain;
+    const isNew = leaf && !this.chains.some(([known]) => known?.equals(leaf));
+    if (isNew && this.chains.length < MAX_CERTIFICATES) this.chains.push(chain);
   }
 
   sslv2(): Promise<Answer<string[]>> {

@@ -5,13 +5,10 @@ import { verifyChain } from '../../x509/verify.js';
 import type { Attempt } from '../attempt.js';
 import { explainVerdict, nowOf } from '../causes/certificate.js';
 import { describeChain } from '../certificates.js';
-import type { Flight } from '../probe/flight.js';
+import { MAX_CERTIFICATES, type Prober } from '../probe/prober.js';
 import type { ServedCertificate } from '../reports.js';
 
-/** A server behind a load balancer might show a new one each time. */
-const MAX_CERTIFICATES = 16;
-
-function parsed(chain: readonly Buffer[] = []): Certificate[] {
+function parsed(chain: readonly Buffer[]): Certificate[] {
   const certificates: Certificate[] = [];
   try {
     for (const der of chain) certificates.push(Certificate.parse(der));
@@ -22,11 +19,8 @@ function parsed(chain: readonly Buffer[] = []): Certificate[] {
 }
 
 /** One chain for each leaf, in an order that does not depend on which answer came first. */
-export function servedChains(flights: readonly Flight[], handshakes: readonly Attempt[]): (readonly Certificate[])[] {
-  const chains = [
-    ...flights.map(({ chain }) => parsed(chain)),
-    ...handshakes.map((made) => made.details?.peerChain ?? []),
-  ];
+export function servedChains(prober: Prober, handshakes: readonly Attempt[]): (readonly Certificate[])[] {
+  const chains = [...prober.chains.map(parsed), ...handshakes.map((made) => made.details?.peerChain ?? [])];
   const byLeaf = new Map<string, readonly Certificate[]>();
   for (const chain of chains) {
     const [leaf] = chain;

@@ -58,7 +58,8 @@ function renegotiationOf(versions: readonly VersionFindings[], flights: readonly
   return versions.some((found) => found.version < TLS13 && supportOf(found) === 'unknown') ? 'unknown' : null;
 }
 
-export function findingsOf(answers: Answers, { prober: { flights }, handshakes, settings }: Scanner): Findings {
+export function findingsOf(answers: Answers, { prober, handshakes, settings }: Scanner): Findings {
+  const { flights } = prober;
   const { versions, sslv2 } = answers;
   const byVersion = <Value>(read: (found: VersionFindings) => Value | undefined): ByVersion<Value> =>
     Object.fromEntries(
@@ -74,7 +75,7 @@ export function findingsOf(answers: Answers, { prober: { flights }, handshakes, 
       nameOf,
     );
   const primes = flights.flatMap(({ dhBits }) => dhBits ?? []);
-  const chains = servedChains(flights, handshakes);
+  const chains = servedChains(prober, handshakes);
   const stapled = flights.some((flight) => flight.stapled) || handshakes.some(({ details }) => details?.ocspResponse);
   return {
     versions: {

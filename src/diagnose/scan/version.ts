@@ -52,7 +52,7 @@ async function scanGroups({ prober }: Scanner, version: Version, accepted: reado
   const suites = like(accepted, /^TLS_ECDH(E|_anon)/);
   if (suites.length === 0 || version === SSL3) return undefined;
   // Before TLS 1.3 an ECDSA certificate is of no use once its curve has been struck out, so that one goes last.
-  const own = servedChains(prober.flights, []).map(([leaf]) => groupByName(leaf?.publicKey.curve ?? '')?.id);
+  const own = servedChains(prober, []).map(([leaf]) => groupByName(leaf?.publicKey.curve ?? '')?.id);
   const groups = curves.toSorted((left, right) => Number(own.includes(left)) - Number(own.includes(right)));
   return listOf(prober, { ...wideOffer(version, suites), groups }, 'groups');
 }
