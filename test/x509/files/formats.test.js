@@ -1,8 +1,9 @@
-import { X509Certificate } from 'node:crypto';
+import { createHmac, pbkdf2Sync, X509Certificate } from 'node:crypto';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it, vi } from 'vitest';
+import { parseDer } from '../../../src/x509/der.ts';
 import { readCertificates, readCrls, readDhParameters, readPrivateKey } from '../../../src/x509/files/material.ts';
-import { bits, integer, octets, oid, pem, sequence } from '../../support/der.js';
+import { bits, integer, NULL, octets, oid, pem, sequence } from '../../support/der.js';
 import { issueCrl, pki } from '../../support/pki.js';
 import { sample, sampleNames } from '../../support/samples.js';
 import { contentOf, options } from './reading.js';
@@ -50,6 +51,27 @@ describe('PKCS#12', () => {
     const changed = sample('aes.p12');
     changed[changed.length - 75] ^= 1; // an attribute of the key, outside the encryption
     expect(() => contentOf(changed, 'secret')).toThrow('wrong password for the PKCS#12 file (or the file is damaged)');
+  });
+
+  it('may have the MAC of RFC 9579, unless its key is too short to tell passwords apart', () => {
+    const [version, safe] = parseDer(sample('aes.p12'), 'the sample').items();
+    const withMac = (password, length) => {
+      const salt = Buffer.alloc(8, 1);
+      const hmac = sequence(oid('1.2.840.113549.2.9'), NULL);
+      const derivation = sequence(
+        oid('1.2.840.113549.1.5.12'),
+        sequence(octets(salt), integer(9), integer(length), hmac),
+      );
+      const content = safe.items()[1].inner().octets();
+      const mac = createHmac('sha256', pbkdf2Sync(password, salt, 9, length, 'sha256'))
+        .update(content)
+        .digest();
+      const algorithm = sequence(oid('1.2.840.113549.1.5.14'), sequence(derivation, hmac));
+      return sequence(version.raw, safe.raw, sequence(sequence(algorithm, octets(mac)), octets(salt), integer(1)));
+    };
+    expect(contentOf(withMac('secret', 32), 'secret')).toEqual(contentOf(sample('aes.p12'), 'secret'));
+    expect(() => contentOf(withMac('other', 32), 'secret')).toThrow('wrong password');
+    expect(() => contentOf(withMac('secret', 1), 'secret')).toThrow('a key of 1 bytes');
   });
 
   it('asks for its password once, and not when that is empty', () => {
