@@ -3,7 +3,7 @@ import { deriveSettings } from '../config/create-settings.js';
 import type { Settings } from '../config/settings.js';
 import { DEFAULT_TIMEOUT, isTimeout } from '../dial/deadline.js';
 import type { DialOptions } from '../dial/dial.js';
-import { defaultServername, parseTarget, usualPort, withoutSecrets } from '../dial/target.js';
+import { checkedHost, defaultServername, parseTarget, usualPort, withoutSecrets } from '../dial/target.js';
 import { messageOf } from '../wire/error.js';
 import { problem, type Seen } from './causes/seen.js';
 import type { Peer } from './peer.js';
@@ -14,7 +14,7 @@ import { sentence } from './words.js';
 export interface Plan {
   readonly settings: Settings;
   readonly dial: DialOptions;
-  /** False sends none. */
+  /** False or empty sends none. */
   readonly servername?: string | false | undefined;
   readonly timeout?: number | undefined;
   readonly signal?: AbortSignal | undefined;
@@ -30,9 +30,10 @@ export interface Outcome {
 /** A target that cannot be read is an outcome, so that it does not stop the others. */
 export function peerFor(text: string, plan: Plan): Peer | Outcome {
   const { dial, timeout = DEFAULT_TIMEOUT, signal } = plan;
+  const named = plan.servername ? checkedHost(plan.servername) : undefined;
   try {
     const { host, port, starttls } = parseTarget(text, dial.starttls && usualPort(dial.starttls));
-    const servername = plan.servername === false ? undefined : (plan.servername ?? defaultServername(host));
+    const servername = plan.servername === undefined ? defaultServername(host) : named;
     return {
       target: { host, port },
       dial: { ...dial, starttls: dial.starttls ?? starttls },

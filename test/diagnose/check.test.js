@@ -41,6 +41,14 @@ describe('a good server', () => {
     expect(matchesSchema({ ...report, ok: 'yes' })).toBe(false);
   });
 
+  it.each([
+    ['', null],
+    [false, null],
+    ['bücher.example.test', 'xn--bcher-kva.example.test'],
+  ])('is asked for the server name %j', async (servername, sent) => {
+    expect(await check(await serving(), { servername })).toMatchObject({ ok: true, servername: sent });
+  });
+
   it('passes though it refuses the protocols of the web', async () => {
     const port = await serving(pki.ec, { ALPNProtocols: ['mqtt'] });
     expect(await check(port)).toMatchObject({ ok: true, alpn: null });
@@ -222,6 +230,7 @@ describe('the function', () => {
     [{ dayz: 3 }, 'dayz'],
     [{ days: -1 }, 'days'],
     [{ starttls: 'gopher' }, 'starttls'],
+    [{ servername: 'a b' }, 'no valid host name'],
     [{ timeout: '3' }, 'timeout'],
     [{ ca: 'no certificate' }, 'ca'],
     [{ proxy: 'ftp://127.0.0.1' }, 'proxy'],
