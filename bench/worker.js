@@ -41,8 +41,6 @@ const ORDERS = {
   },
 
   async warmUp({ steps }) {
-    // V8 makes no full collection for the sake of buffers until it has made one, as any real program has.
-    globalThis.gc();
     await repeat(steps);
     mark = process.cpuUsage();
     return true;
@@ -88,5 +86,7 @@ const ORDERS = {
   },
 };
 
+// V8 makes no full collection for the sake of buffers until it has made one, as any real program has.
+globalThis.gc();
 process.on('message', async ({ order, ...details }) => process.send(await ORDERS[order](details)));
 process.on('disconnect', () => process.exit());
