@@ -1,42 +1,14 @@
-// The package as users get it. npm installs its dependencies, from its cache where it can.
-import { execFile } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { promisify } from 'node:util';
 import { publint } from 'publint';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { startClient, startServer } from '../support/commands.js';
 import { missing, start } from '../support/peers.js';
 import { samplePath } from '../support/samples.js';
+import { copyOfCheckout, MINUTES, manifest, place, succeed, tarball } from './packing.js';
 
-const MINUTES = 60_000;
-const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const ENTRIES = Object.keys(manifest.exports).filter((path) => manifest.exports[path].types);
-const place = (name) => join(process.env.TLSMITH_TEST_FOLDER, name);
-
-async function succeed(cwd, program, ...args) {
-  try {
-    return (await promisify(execFile)(program, args, { cwd })).stdout;
-  } catch (error) {
-    throw new Error(`${error.message}\n${error.stdout}`);
-  }
-}
-
-/** Packing builds, which must not happen in the checkout while other tests run from its dist/. */
-function copyOfCheckout(name) {
-  for (const entry of readdirSync('.')) {
-    if (!['.git', 'node_modules', 'dist'].includes(entry)) cpSync(entry, join(place(name), entry), { recursive: true });
-  }
-  return place(name);
-}
-
-async function tarball() {
-  const source = copyOfCheckout('packed');
-  symlinkSync(resolve('node_modules'), join(source, 'node_modules'));
-  await succeed(source, 'npm', 'pack');
-  return join(source, `tlsmith-${manifest.version}.tgz`);
-}
 
 async function gitUrl() {
   const source = copyOfCheckout('repository');
