@@ -137,6 +137,7 @@ const ORDERS = {
       descriptors: readdirSync('/dev/fd').length,
       timers: process.getActiveResourcesInfo().filter((kind) => kind === 'Timeout').length,
       cipherContexts: tls.liveContexts(),
+      nativeKeys: tls.liveKeys(),
       failures: Object.fromEntries(failures),
     };
   },

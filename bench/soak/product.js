@@ -1,4 +1,4 @@
-// The library with the count of native cipher contexts, which the package does not export.
+// The library with the counts of native cipher contexts and keys, which the package does not export.
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
@@ -7,7 +7,8 @@ export const PRODUCT = new URL('../../node_modules/.cache/soak.mjs', import.meta
 export async function buildProduct() {
   await build({
     stdin: {
-      contents: "export * from './index.ts'; export { liveContexts } from './crypto/evp/contexts.ts';",
+      contents:
+        "export * from './index.ts'; export { liveContexts } from './crypto/evp/contexts.ts'; export { liveKeys } from './crypto/evp/x25519.ts';",
       resolveDir: fileURLToPath(new URL('../../src', import.meta.url)),
     },
     outfile: fileURLToPath(PRODUCT),

@@ -1,6 +1,6 @@
 // Load and bad peers on loopback, as docs/performance.md describes: run.js [--scale FRACTION] [phase...]
 import assert from 'node:assert/strict';
-import { parseArgs } from 'node:util';
+import { isDeepStrictEqual, parseArgs } from 'node:util';
 import { pki } from '../../test/support/pki.js';
 import { Child, ORDER_LIMIT_MS } from '../child.js';
 import { figure } from '../figures.js';
@@ -122,16 +122,17 @@ const PHASES = {
 
 /** Waits until a process is back to what it had when idle. */
 async function assertNothingLeft(name, end, idle) {
-  const expected = { uncollected: 0, descriptors: idle.descriptors, timers: idle.timers };
+  const expected = { uncollected: 0, nativeKeys: 0, descriptors: idle.descriptors, timers: idle.timers };
   for (let tries = 30; ; tries--) {
-    const { uncollected, descriptors, timers, cipherContexts, failures } = await end.ask('census');
+    const { uncollected, nativeKeys, descriptors, timers, cipherContexts, failures } = await end.ask('census');
     assert.deepEqual(
       Object.keys(failures).filter((code) => code.startsWith('NOT')),
       [],
     );
     assert.ok(cipherContexts <= MAX_CIPHER_CONTEXTS, `the ${name} has ${cipherContexts} cipher contexts`);
-    if (uncollected === 0 && descriptors === idle.descriptors && timers === idle.timers) return;
-    if (tries === 0) assert.deepEqual({ [name]: { uncollected, descriptors, timers } }, { [name]: expected });
+    const left = { uncollected, nativeKeys, descriptors, timers };
+    if (isDeepStrictEqual(left, expected)) return;
+    if (tries === 0) assert.deepEqual({ [name]: left }, { [name]: expected });
   }
 }
 
@@ -157,5 +158,5 @@ for (const name of positionals.length > 0 ? positionals : Object.keys(PHASES)) {
   for (const end of ['server', 'clients']) await assertNothingLeft(end, stage[end], idle[end]);
   console.log(`${name} (${Math.round((performance.now() - began) / 1000)} s): ${result}`);
 }
-console.log('No socket, descriptor, timer or cipher context was left after any phase.');
+console.log('No socket, descriptor, timer, cipher context or native key was left after any phase.');
 for (const end of [server, clients, bystander]) end.stop();

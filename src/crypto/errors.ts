@@ -13,5 +13,5 @@ export function providerFailure(message: string, cause?: unknown): TlsError {
 }
 
 export function disposed(): TlsError {
-  return usageError('ERR_TLS_KEY_DISPOSED', 'this record key has been disposed of');
+  return usageError('ERR_TLS_KEY_DISPOSED', 'this key has been disposed of');
 }

@@ -13,7 +13,7 @@ export function liveContexts(): number {
 }
 
 /** Memory that stays at one address, which crosses into C faster than a buffer does. */
-function fixed(library: Libcrypto, length: number): { readonly bytes: Buffer; readonly address: bigint } {
+export function fixed(library: Libcrypto, length: number): { readonly bytes: Buffer; readonly address: bigint } {
   const bytes = Buffer.allocUnsafeSlow(length).fill(0);
   return { bytes, address: library.addressOf(bytes) };
 }

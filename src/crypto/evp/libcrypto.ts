@@ -34,6 +34,29 @@ export function loadLibcrypto() {
     control: program.func<(context: bigint, command: number, size: number, data: Pointer) => number>(
       'int EVP_CIPHER_CTX_ctrl(void *, int, int, void *)',
     ),
+    newKeyContext: program.func<(library: null, name: string, query: null) => Address>(
+      'void *EVP_PKEY_CTX_new_from_name(void *, const char *, const char *)',
+    ),
+    newContextOfKey: program.func<(library: null, key: bigint, query: null) => Address>(
+      'void *EVP_PKEY_CTX_new_from_pkey(void *, void *, const char *)',
+    ),
+    freeKeyContext: program.func<(context: Address) => void>('void EVP_PKEY_CTX_free(void *)'),
+    keygenInit: program.func<(context: bigint) => number>('int EVP_PKEY_keygen_init(void *)'),
+    keygen: program.func<(context: Address, key: [Address]) => number>('int EVP_PKEY_keygen(void *, _Inout_ void **)'),
+    freeKey: program.func<(key: bigint) => void>('void EVP_PKEY_free(void *)'),
+    getPublicKey: program.func<(key: bigint, output: bigint, size: [number]) => number>(
+      'int EVP_PKEY_get_raw_public_key(void *, void *, _Inout_ size_t *)',
+    ),
+    setPublicKey: program.func<(key: bigint, input: bigint, size: number) => number>(
+      'int EVP_PKEY_set1_encoded_public_key(void *, void *, size_t)',
+    ),
+    deriveInit: program.func<(context: bigint) => number>('int EVP_PKEY_derive_init(void *)'),
+    setPeer: program.func<(context: bigint, peer: bigint, validate: number) => number>(
+      'int EVP_PKEY_derive_set_peer_ex(void *, void *, int)',
+    ),
+    derive: program.func<(context: bigint, output: bigint, size: [number]) => number>(
+      'int EVP_PKEY_derive(void *, void *, _Inout_ size_t *)',
+    ),
     clearErrors: program.func<() => void>('void ERR_clear_error()'),
   };
 }

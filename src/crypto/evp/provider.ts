@@ -4,22 +4,27 @@ import { NodeAead } from '../default/ciphers.js';
 import { defaultProvider } from '../default/provider.js';
 import { unsupported } from '../errors.js';
 import { isBuildingSnapshot } from '../node-crypto.js';
-import type { Aead } from '../primitives.js';
+import type { Aead, KeyExchange } from '../primitives.js';
 import type { Provider } from '../provider.js';
 import { EvpAead } from './aead.js';
 import { CipherContext, TAG_LENGTH } from './contexts.js';
-import { loadLibcrypto } from './libcrypto.js';
+import { type Libcrypto, loadLibcrypto } from './libcrypto.js';
 import { KNOWN_ANSWERS, passesSelfTest } from './self-test.js';
+import { GROUP, testedX25519 } from './x25519.js';
 
 /** Loading koffi takes about as long as node:crypto loses on this many records. */
 const RECORDS_BEFORE_LOADING = 1000;
 
-let state: { readonly contexts: ReadonlyMap<string, CipherContext>; readonly failure?: string } | undefined;
+interface State {
+  readonly contexts: ReadonlyMap<string, CipherContext>;
+  readonly exchange?: KeyExchange | undefined;
+  readonly failure?: string;
+}
+
+let state: State | undefined;
 let records = 0;
 
-function testedContexts(): Map<string, CipherContext> {
-  if (isBuildingSnapshot()) throw new Error('native code cannot go into a start-up snapshot');
-  const library = loadLibcrypto();
+function testedContexts(library: Libcrypto): Map<string, CipherContext> {
   const contexts = new Map<string, CipherContext>();
   for (const algorithm of KNOWN_ANSWERS.keys()) {
     if (!defaultProvider.supports('cipher', algorithm)) continue;
@@ -32,9 +37,13 @@ function testedContexts(): Map<string, CipherContext> {
   return contexts;
 }
 
-function load(): NonNullable<typeof state> {
+function load(): State {
+  if (state) return state;
   try {
-    state ??= { contexts: testedContexts() };
+    if (isBuildingSnapshot()) throw new Error('native code cannot go into a start-up snapshot');
+    const library = loadLibcrypto();
+    const hasGroup = defaultProvider.supports('group', GROUP);
+    state = { contexts: testedContexts(library), exchange: hasGroup ? testedX25519(library) : undefined };
   } catch (error) {
     state = { contexts: new Map(), failure: messageOf(error) };
   }
@@ -46,10 +55,18 @@ export function evpFailure(): string | undefined {
   return load().failure;
 }
 
-/** Record protection by Node's own OpenSSL, called directly. */
+/** Record protection and X25519 by Node's own OpenSSL, called directly. */
 export const evpProvider = {
   name: 'evp',
-  supports: (operation, name) => operation === 'cipher' && KNOWN_ANSWERS.has(name) && load().contexts.has(name),
+  supports(operation, name) {
+    if (operation === 'group') return name === GROUP && load().exchange !== undefined;
+    return operation === 'cipher' && KNOWN_ANSWERS.has(name) && load().contexts.has(name);
+  },
+  keyExchange(group): KeyExchange {
+    const { exchange } = load();
+    if (!exchange || group !== GROUP) throw unsupported(`evp has no ${group}`);
+    return exchange;
+  },
   aead(algorithm, key, tagLength): Aead {
     const context = load().contexts.get(algorithm);
     if (!context) throw unsupported(`evp has no ${algorithm}`);
@@ -101,7 +118,13 @@ class EarlyAead implements Aead {
 /** `evp` for those who did not ask for it: node:crypto stands in until loading pays, and for good if that fails. */
 export const evpOnceBusy = {
   name: 'evp',
-  supports: (operation, name) => KNOWN_ANSWERS.has(name) && defaultProvider.supports(operation, name),
+  supports: (operation, name) =>
+    (KNOWN_ANSWERS.has(name) || name === GROUP) && defaultProvider.supports(operation, name),
+  keyExchange(group): KeyExchange {
+    const standIn = defaultProvider.keyExchange(group);
+    const best = () => (group === GROUP && state?.exchange) || standIn;
+    return { offer: () => best().offer(), accept: (peerShare) => best().accept(peerShare) };
+  },
   aead: (algorithm, key, tagLength) =>
     state ? bestAead(algorithm, key, tagLength) : new EarlyAead(algorithm, key, tagLength),
 } satisfies Provider;

@@ -38,7 +38,8 @@ describe.skipIf(absent('koffi', !evpFailure()))('evp', () => {
   describe('in a process of its own', () => {
     let script;
     beforeAll(() => {
-      const contents = `export * from './src/crypto/providers.ts'; export * from './src/crypto/evp/contexts.ts';`;
+      const contents = `export * from './src/crypto/providers.ts'; export * from './src/crypto/evp/contexts.ts';
+        export { liveKeys } from './src/crypto/evp/x25519.ts';`;
       const options = { bundle: true, packages: 'external', format: 'esm', platform: 'node', write: false };
       const define = { 'import.meta.url': JSON.stringify(pathToFileURL('package.json').href) };
       const { text } = buildSync({ ...options, define, stdin: { contents, resolveDir: '.' } }).outputFiles[0];
@@ -83,6 +84,15 @@ describe.skipIf(absent('koffi', !evpFailure()))('evp', () => {
         for (let turn = 0; turn < 100 && liveContexts() > 0; turn++) await new Promise(setImmediate).then(() => gc());
         console.log([...counts, liveContexts()].join(' '));`;
       expect(await evaluate(code, '?provider=evp', '--expose-gc')).toBe('1 0 1 0');
+    });
+
+    it('frees the keys of offers that were abandoned', async () => {
+      const code = `
+        for (let count = 0; count < 20; count++) defaultPrimitives().keyExchange('x25519').offer();
+        const made = liveKeys();
+        for (let turn = 0; turn < 100 && liveKeys() > 0; turn++) await new Promise(setImmediate).then(() => gc());
+        console.log(made + ' ' + liveKeys());`;
+      expect(await evaluate(code, '?provider=evp', '--expose-gc')).toBe('20 0');
     });
   });
 });
