@@ -21,7 +21,7 @@ function element(tag: number, ...parts: readonly Part[]): Buffer {
 
 function byteCount(value: number): number {
   let count = 1;
-  while (value >= 256 ** count) count++;
+  for (let limit = 256; value >= limit; limit *= 256) count++;
   return count;
 }
 

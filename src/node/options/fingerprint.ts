@@ -30,6 +30,12 @@ function spell(value: unknown, depth: number): string {
   return `${Array.isArray(value) ? 'a' : 'o'}${parts.length}:${parts.join('')}`;
 }
 
+function ownNames(options: object, names: ReadonlySet<string>): string[] {
+  return Object.getOwnPropertyNames(options)
+    .filter((name) => names.has(name))
+    .sort();
+}
+
 /**
  * A short text that is the same whenever the options among `names`, and the `ambient` values, are the same: data by its
  * content, and anything else by its identity. It gives away no key or passphrase.
@@ -38,8 +44,7 @@ export function fingerprint(options: object, names: ReadonlySet<string>, ...ambi
   let text = '';
   // A plain object has far fewer names than there are options.
   const isPlain = Object.getPrototypeOf(options) === Object.prototype;
-  for (const name of isPlain ? Object.getOwnPropertyNames(options).sort() : names) {
-    if (!names.has(name)) continue;
+  for (const name of isPlain ? ownNames(options, names) : names) {
     const value = (options as Record<string, unknown>)[name];
     if (isGiven(value)) text += `${name}=${spell(value, 0)}`;
   }

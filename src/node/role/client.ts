@@ -1,6 +1,7 @@
 import type { Session } from '../../config/session.js';
 import type { ConnectionOptions } from '../../connection/types.js';
 import type { CertificateRequest as EngineRequest, Hooks } from '../../handshake/hooks.js';
+import { encodeSession } from '../../session/codec.js';
 import { after } from '../../session/eventual.js';
 import { readSession } from '../../session/file.js';
 import { hex16, printable } from '../../wire/bytes.js';
@@ -23,7 +24,19 @@ export const CLIENT_FUNCTIONS = ['checkServerIdentity', 'verifyPeer', 'selectCer
 
 const MAX_NAME_LENGTH = 255;
 
+/** A program usually gives back the very buffer that it got, which then need not be parsed. */
+const handedOut = new WeakMap<Buffer, { readonly bytes: Buffer; readonly session: Session }>();
+
+export function handOutSession(session: Session): Buffer {
+  const bytes = encodeSession(session);
+  const copy = Buffer.from(bytes);
+  handedOut.set(copy, { bytes, session });
+  return copy;
+}
+
 export function checkSession(value: unknown, name: string): Session {
+  const known = value instanceof Buffer ? handedOut.get(value) : undefined;
+  if (known?.bytes.equals(value as Buffer)) return known.session;
   return readSession(typeof value === 'string' ? Buffer.from(value, 'latin1') : checkBytes(value, name), `"${name}"`);
 }
 

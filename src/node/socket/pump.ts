@@ -146,8 +146,7 @@ export class Pump implements Sink, LinkOwner {
       while (this.link?.flushed && !this.#engineHoldsWrite && this.#outbox?.length) {
         // A client holds its data until 'secureConnect' listeners have had their say about the peer.
         if (!this.secure && !this.plan.isServer) return;
-        this.#engineHoldsWrite = true;
-        if (this.engine.write(this.#outbox.take())) this.#engineHoldsWrite = false;
+        this.#writePart(this.#outbox);
       }
       if (this.#final && this.secure && !this.#sentClose) {
         this.#sentClose = true;
@@ -161,6 +160,11 @@ export class Pump implements Sink, LinkOwner {
     this.#outbox = undefined;
     if (outbox) outbox.callback();
     else if (this.#final && this.#sentClose) this.#conclude(this.link, this.#final);
+  }
+
+  #writePart(outbox: Outbox): void {
+    this.#engineHoldsWrite = true;
+    if (this.engine.write(outbox.take())) this.#engineHoldsWrite = false;
   }
 
   /** Our close_notify is out: give the transport back, wait to be asked for it, or end it. */
@@ -178,10 +182,10 @@ export class Pump implements Sink, LinkOwner {
     clearTimeout(this.#timer);
     this.#final = undefined;
     const { stream } = link;
-    // With both sides ended the socket closes next, which sends the FIN without a system call of its own.
-    const closesNext = socket.readableEnded && isSystemSocket(stream);
-    if (this.link && !closesNext && !stream.destroyed && !stream.writableFinished) stream.end(() => final());
-    else final();
+    if (!this.link || stream.destroyed || stream.writableFinished) final();
+    // With both sides ended the socket closes next, which sends the FIN. Until then a program may still inspect it.
+    else if (socket.readableEnded && isSystemSocket(stream)) setImmediate(final);
+    else stream.end(() => final());
   }
 
   destroy(error: Error | null, done: () => void): void {
@@ -220,8 +224,24 @@ export class Pump implements Sink, LinkOwner {
     const corked = !this.secure;
     if (corked) link.stream.cork();
     this.#engineFull = !this.engine.receive(bytes);
+    if (corked && this.secure) this.#joinLastFlight();
     if (corked && !this.#alertDelay) link.stream.uncork();
     this.#regulate();
+  }
+
+  /** Seals the first part of a write that is waiting, and close_notify too if the program has nothing more to say. */
+  #joinLastFlight(): void {
+    const socket = this.#socket;
+    const outbox = this.#outbox;
+    if (!outbox?.length || this.#engineHoldsWrite || socket.destroyed) return;
+    try {
+      this.#writePart(outbox);
+      if (outbox.length > 0 || !socket.writableEnded || socket.queuedWrites.length > 0) return;
+      this.#sentClose = true;
+      this.engine.close();
+    } catch (error) {
+      socket.destroy(error as Error);
+    }
   }
 
   onEof(): void {

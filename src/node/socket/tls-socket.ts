@@ -4,7 +4,6 @@ import { addAbortSignal, Duplex } from 'node:stream';
 import { deriveSettings } from '../../config/create-settings.js';
 import type { Session } from '../../config/session.js';
 import type { Settings } from '../../config/settings.js';
-import { encodeSession } from '../../session/codec.js';
 import { TlsError, usageError } from '../../wire/error.js';
 import { TLS13 } from '../../wire/versions.js';
 import { named } from '../callable.js';
@@ -12,7 +11,7 @@ import { contextOrOptions, type SecureContext } from '../context/context.js';
 import { clientAuthOf } from '../context/protocol.js';
 import { checkFunction, checkObject, integer, optional, wrongType } from '../options/check.js';
 import type { SecureContextOptions } from '../options/context.js';
-import { ClientRole, checkSession } from '../role/client.js';
+import { ClientRole, checkSession, handOutSession } from '../role/client.js';
 import { refusalCode } from '../role/failures.js';
 import { type Inspected, type Inspector, mixInInspector, standingOf } from '../role/inspector.js';
 import type { PeerCertificate } from '../role/peer-certificate.js';
@@ -114,7 +113,7 @@ export class TLSSocket extends EngineSocket {
 
   /** @internal */
   override onSession(session: Session): void {
-    if (!this.destroyed && this.listenerCount('session') > 0) this.emit('session', encodeSession(session));
+    if (!this.destroyed && this.listenerCount('session') > 0) this.emit('session', handOutSession(session));
   }
 
   /** @internal */

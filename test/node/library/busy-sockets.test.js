@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { setImmediate as turn } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
-import { createSecureContext, push } from '../../../src/index.ts';
+import { connect, createSecureContext, push } from '../../../src/index.ts';
 import { carry, identity, readAll, socketPair, streamPair } from '../../support/library.js';
 import { pki } from '../../support/pki.js';
 
@@ -27,6 +27,17 @@ async function pour(socket, bytes) {
   }
   socket.end();
 }
+
+it("sends a program's first data and close_notify in one write with the last flight", async () => {
+  const [near, far] = await socketPair();
+  const secure = connect({ socket: near, ca: pki.root.pem }).end('request');
+  let reads = 0;
+  const peer = push(far, asServer);
+  far.on('data', () => reads++);
+  expect(String(await readAll(await peer))).toBe('request');
+  expect(reads).toBe(2);
+  secure.destroy();
+});
 
 describe('a busy socket', () => {
   it('goes around the stream of its transport', async () => {
