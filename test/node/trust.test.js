@@ -26,7 +26,9 @@ afterEach(() => {
 });
 
 describe('a large bundle', () => {
-  const roots = Array.from({ length: 80 }, (_, index) => issue({ subject: `/O=Many/CN=Root No.${index}. CA`, ca: true }));
+  const roots = Array.from({ length: 80 }, (_, index) =>
+    issue({ subject: `/O=Many/CN=Root No.${index}. CA`, ca: true }),
+  );
   const bundle = roots.map((root) => root.pem).join('');
 
   it.each([
