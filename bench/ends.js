@@ -19,7 +19,7 @@ async function listening(server) {
 async function plainEnds(onSocket) {
   const server = net.createServer({ noDelay: true }, onSocket);
   const port = await listening(server);
-  return { server, ready: 'connect', connect: () => net.connect({ host: HOST, port, noDelay: true }), check() {} };
+  return { ready: 'connect', connect: () => net.connect({ host: HOST, port, noDelay: true }), check() {} };
 }
 
 /** A verifying client of `port`. With `row.cold` it asks for each of `names` in turn, so it meets a new chain each time. */
@@ -42,12 +42,12 @@ export function tlsClient(tls, row, { ca }, port, names = 0) {
   };
 }
 
-/** `{ server, connect(session), ready, check(socket) }`, where `ready` is the event after which a client may write. */
+/** `{ connect(session), ready, check(socket) }`, where `ready` is the event after which a client may write. */
 export async function openEnds(stack, row, files, onSocket) {
   if (stack === 'tcp') return plainEnds(onSocket);
   const tls = await import(MODULES[stack]);
   const contexts = row.cold ? files.many.map((chain) => tls.createSecureContext({ ...pinned(row), ...chain })) : [];
   const SNICallback = row.cold ? (name, done) => done(null, contexts[Number.parseInt(name, 10)]) : undefined;
   const server = tls.createServer({ ...pinned(row), ...files[row.key], SNICallback, noDelay: true }, onSocket);
-  return { server, ...tlsClient(tls, row, files, await listening(server), contexts.length) };
+  return tlsClient(tls, row, files, await listening(server), contexts.length);
 }

@@ -5,8 +5,8 @@ const CHACHA = { ...TLS13, suite: 'TLS_CHACHA20_POLY1305_SHA256' };
 export const USUAL = TLS13;
 export const RSA = { ...TLS13, key: 'rsa' };
 
-/** Steps before any is timed. The first row of a workload meets most of the code, and the later ones need fewer. */
-export const WARM_UP = { handshakes: [4000, 2000], bulk: [300, 100], roundTrips: [30_000, 30_000] };
+/** Steps before any is timed, by which V8 has done nearly all its compiling. */
+export const WARM_UP = { handshakes: 4000, bulk: 400, roundTrips: 30_000 };
 
 export const ROWS = [
   { name: 'full', title: 'Full TLS 1.3 handshake', work: 'handshakes', ...TLS13 },

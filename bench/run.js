@@ -28,7 +28,8 @@ const options = { rounds: Number(values.rounds), milliseconds: Number(values.mil
 const OTHERS = { memory: printMemory, server: printServerCost, start: printStartUp };
 const names = [...ROWS.map(({ name }) => name), 'crowd', 'young', ...Object.keys(OTHERS)];
 const wanted = (name) => positionals.length === 0 || positionals.includes(name);
-const startWorker = ([stack, env]) => new Child(WORKER, [stack], { env });
+// A process that waits for its turn would be taken for idle, and V8 would drop its compiled code.
+const startWorker = ([stack, env]) => new Child(WORKER, [stack], { env, execArgv: ['--no-memory-reducer'] });
 const identity = ({ keyPem, chainPem }) => ({ key: keyPem, cert: chainPem });
 
 function filesFor(row) {
@@ -47,16 +48,19 @@ function printFigures(title, [tcp, node, evp, plain], compare = ratio) {
   printRow(title, figure(tcp), figure(node), figure(evp), compare(node, evp), figure(plain), compare(node, plain));
 }
 
-/** The median of `order` for each worker, and undefined for one that lacks the row's group. */
-async function measure(workers, row, warmUp, order, details) {
+/** The median of `order` for each contender, and undefined for one that lacks the row's group. */
+async function measure(row, order, details) {
   const files = filesFor(row);
+  // New processes, so that no row depends on the heap that the one before it left.
+  const workers = CONTENDERS.map(startWorker);
   const ready = workers.map(async (worker) => {
     const isAble = await worker.ask('prepare', { row, files });
-    return isAble && (await worker.ask('warmUp', { steps: warmUp })) && worker;
+    return isAble && (await worker.ask('warmUp', { steps: WARM_UP[row.work] })) && worker;
   });
   const able = (await Promise.all(ready)).filter(Boolean);
   const measurements = able.map((worker) => () => worker.ask(order, details));
   const medians = await alternate(measurements, options.rounds);
+  for (const worker of workers) worker.stop();
   return workers.map((worker) => medians[able.indexOf(worker)]);
 }
 
@@ -75,21 +79,12 @@ async function measureYoung() {
 async function printTimes() {
   const rows = ROWS.filter(({ name }) => wanted(name));
   if (rows.length === 0 && !wanted('young') && !wanted('crowd')) return;
-  const workers = CONTENDERS.map(startWorker);
-  const met = new Set();
-  const warmUpFor = ({ work }) => {
-    const steps = WARM_UP[work][met.has(work) ? 1 : 0];
-    met.add(work);
-    return steps;
-  };
   printColumns('µs of CPU, both ends', 'times as fast');
-  for (const row of rows) printFigures(row.title, await measure(workers, row, warmUpFor(row), 'time', options));
+  for (const row of rows) printFigures(row.title, await measure(row, 'time', options));
   if (wanted('crowd') && process.platform === 'linux') {
-    const row = { ...RSA, work: 'handshakes' };
-    const figures = await measure(workers, row, warmUpFor(row), 'crowd', CROWD);
+    const figures = await measure({ ...RSA, work: 'handshakes' }, 'crowd', CROWD);
     printFigures(`RSA-2048, ${CROWD.width} at once, the event loop's thread alone`, figures);
   }
-  for (const worker of workers) worker.stop();
   if (wanted('young')) printFigures(`Full, the first ${FIRST_HANDSHAKES} of a process`, await measureYoung());
 }
 

@@ -6,7 +6,6 @@ import { WORKLOADS } from './workloads.js';
 
 const [stack] = process.argv.slice(2);
 let step;
-let server;
 /** Each round starts where the last ended, so that what the collector does between them is counted. */
 let mark = process.cpuUsage();
 
@@ -27,12 +26,9 @@ async function repeat(steps) {
 const ORDERS = {
   /** False if this stack lacks the row's group. */
   async prepare({ row, files }) {
-    server?.close();
     const { serve, prepare } = WORKLOADS[row.work];
     try {
-      const ends = await openEnds(stack, row, files, serve);
-      server = ends.server;
-      step = await prepare(ends, row);
+      step = await prepare(await openEnds(stack, row, files, serve), row);
       return true;
     } catch (error) {
       if (stack === 'node' && /ECDH curve/.test(error.message)) return false;
