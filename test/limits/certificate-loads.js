@@ -131,7 +131,7 @@ export const CERTIFICATE_LOADS = {
   },
   'A looping mesh of CAs, certificates': {
     over: 96,
-    refusal: /^UNABLE_TO_GET_ISSUER_CERT_LOCALLY/,
+    refusal: /^UNABLE_TO_GET_ISSUER_CERT_LOCALLY.*in a loop/,
     prepare: (count) => verifying(mesh(count)),
   },
   'Names in a certificate': {

@@ -1,5 +1,6 @@
 // Microsoft SQL Server: MS-TDS, sections 2.2.3 (packets) and 2.2.6.5 (PRELOGIN).
 import { Duplex } from 'node:stream';
+import { ByteQueue } from '../../record/byte-queue.js';
 import { EMPTY } from '../../wire/bytes.js';
 import { TlsError } from '../../wire/error.js';
 import { CONTENT } from '../../wire/protocol.js';
@@ -72,7 +73,7 @@ class TdsHandshakeStream extends Duplex {
   readonly #received = new FinishedWatch();
   #bareOut = false;
   #bareIn = false;
-  #pending = EMPTY;
+  readonly #pending = new ByteQueue();
 
   constructor(inner: Duplex) {
     super();
@@ -84,25 +85,26 @@ class TdsHandshakeStream extends Duplex {
   }
 
   #receive(chunk: Buffer): void {
-    let bytes = this.#pending.length > 0 ? Buffer.concat([this.#pending, chunk]) : chunk;
-    while (!this.#bareIn && bytes.length > 0) {
+    const pending = this.#pending;
+    pending.append(chunk);
+    while (!this.#bareIn && pending.length > 0) {
       // No TLS record begins with the number of a TDS packet type.
-      this.#bareIn = bytes[0] !== TYPE.prelogin && bytes[0] !== TYPE.result;
-      if (this.#bareIn || bytes.length < HEADER) break;
-      const length = bytes.readUInt16BE(2);
+      const type = pending.peek(1)?.[0];
+      this.#bareIn = type !== TYPE.prelogin && type !== TYPE.result;
+      const length = this.#bareIn ? undefined : pending.peek(HEADER)?.readUInt16BE(2);
+      if (length === undefined) break;
       if (length < HEADER) {
         this.destroy(
           new TlsError('protocol', 'ERR_STARTTLS_PROTOCOL', 'the mssql server sent a packet with a bad length'),
         );
         return;
       }
-      if (bytes.length < length) break;
-      this.#received.read(bytes.subarray(HEADER, length));
-      this.#deliver(bytes.subarray(HEADER, length));
-      bytes = bytes.subarray(length);
+      const body = pending.take(length)?.subarray(HEADER);
+      if (!body) break;
+      this.#received.read(body);
+      this.#deliver(body);
     }
-    this.#pending = this.#bareIn ? EMPTY : bytes;
-    if (this.#bareIn) this.#deliver(bytes);
+    if (this.#bareIn) this.#deliver(pending.take(pending.length) ?? EMPTY);
   }
 
   #deliver(bytes: Buffer): void {

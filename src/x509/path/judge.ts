@@ -1,7 +1,7 @@
 // Runs the checks on each path that the search finds, in OpenSSL's order, and keeps the best.
 import type { Certificate } from '../certificate.js';
 import { USAGE } from '../dane.js';
-import { isSelfSigned } from '../issuer.js';
+import { isSelfSigned, mayHaveIssued } from '../issuer.js';
 import { Inspection } from './inspection.js';
 import { checkNameConstraints } from './name-constraints.js';
 import { checkIdentity } from './names.js';
@@ -49,7 +49,9 @@ function checkEnd(inspection: Inspection): void {
     );
   } else {
     const code = top.standing ? 'UNABLE_TO_GET_ISSUER_CERT' : 'UNABLE_TO_GET_ISSUER_CERT_LOCALLY';
-    const where = path.end === 'too-long' ? 'would be too deep' : 'is neither in the trust store nor in the chain';
+    const loops = members.some(({ certificate }) => mayHaveIssued(certificate, top.certificate));
+    const absence = loops ? 'leads round in a loop' : 'is neither in the trust store nor in the chain';
+    const where = path.end === 'too-long' ? 'would be too deep' : absence;
     inspection.report(code, top, `was issued by "${top.certificate.issuer}", which ${unmatched || where}`);
   }
 }
