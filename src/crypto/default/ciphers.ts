@@ -1,19 +1,22 @@
-import type { CipherCCMTypes } from 'node:crypto';
+import type { CipherCCMTypes, KeyObject } from 'node:crypto';
 import { detach } from '../../wire/bytes.js';
 import { disposed } from '../errors.js';
-import { nodeCrypto } from '../node-crypto.js';
+import { isBuildingSnapshot, nodeCrypto } from '../node-crypto.js';
 import type { Aead, BlockCipher } from '../primitives.js';
+
+/** Node 24 takes three times as long to start a cipher from bytes. Node 20 gains nothing from an object. */
+const PREFERS_KEY_OBJECTS = Number.parseInt(process.versions.node, 10) >= 24;
 
 export class NodeAead implements Aead {
   /** Typed as CCM because its calling convention is the strictest, and the other modes accept it. */
   readonly #algorithm: CipherCCMTypes;
   readonly #tagLength: number;
-  #key: Buffer | undefined;
+  #key: Buffer | KeyObject | undefined;
 
   constructor(algorithm: string, key: Buffer, tagLength: number) {
     this.#algorithm = algorithm as CipherCCMTypes;
     this.#tagLength = tagLength;
-    this.#key = detach(key);
+    this.#key = PREFERS_KEY_OBJECTS && !isBuildingSnapshot() ? nodeCrypto.createSecretKey(key) : detach(key);
   }
 
   seal(nonce: Buffer, additional: Buffer, plaintext: Buffer, output: Buffer, offset: number): void {
@@ -43,7 +46,8 @@ export class NodeAead implements Aead {
   }
 
   dispose(): void {
-    this.#key?.fill(0);
+    // OpenSSL wipes a key object when it is collected.
+    if (this.#key instanceof Buffer) this.#key.fill(0);
     this.#key = undefined;
   }
 }
