@@ -28,8 +28,12 @@ const options = { rounds: Number(values.rounds), milliseconds: Number(values.mil
 const OTHERS = { memory: printMemory, server: printServerCost, start: printStartUp };
 const names = [...ROWS.map(({ name }) => name), 'crowd', 'young', ...Object.keys(OTHERS)];
 const wanted = (name) => positionals.length === 0 || positionals.includes(name);
+const starter =
+  (flag) =>
+  ([stack, env]) =>
+    new Child(WORKER, [stack], { env, execArgv: [flag] });
 // A process that waits for its turn would be taken for idle, and V8 would drop its compiled code.
-const startWorker = ([stack, env]) => new Child(WORKER, [stack], { env, execArgv: ['--no-memory-reducer'] });
+const startWorker = starter('--no-memory-reducer');
 const identity = ({ keyPem, chainPem }) => ({ key: keyPem, cert: chainPem });
 
 function filesFor(row) {
@@ -91,7 +95,8 @@ async function printTimes() {
 /** The slope between two counts of connections, which leaves out what a process needs once. */
 async function printMemory() {
   const row = { ...USUAL, work: 'idle' };
-  const sizes = CONTENDERS.map(startWorker).map(async (worker) => {
+  // Otherwise the growth of V8's young generation would be put down to the connections.
+  const sizes = CONTENDERS.map(starter('--max-semi-space-size=1')).map(async (worker) => {
     await worker.ask('prepare', { row, files: filesFor(row) });
     const before = await worker.ask('grow', { steps: IDLE_CONNECTIONS.before });
     const after = await worker.ask('grow', { steps: IDLE_CONNECTIONS.counted });
