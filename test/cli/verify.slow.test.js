@@ -5,12 +5,17 @@ import { issue, issueCrl, pki } from '../support/pki.js';
 import { crlAt } from '../support/verdicts.js';
 import { CASES, fileOf } from '../x509/path/cases/index.js';
 
-/** Without OpenSSL's error queue, and the details that it prints below a policy. */
+/**
+ * Without OpenSSL's error queue, and the details that it prints below a policy. Its releases differ in whether they
+ * list the authority's policies when none of them is the user's.
+ */
 function comparable({ status, stdout, stderr }) {
   return {
     status,
     stdout,
-    stderr: stderr.replace(/^([\dA-F]+:error:| {4}| {2}(Non )?Critical| {2}No Qualifiers).*\n/gm, ''),
+    stderr: stderr
+      .replace(/^([\dA-F]+:error:| {4}| {2}(Non )?Critical| {2}No Qualifiers).*\n/gm, '')
+      .replace(/^Authority Policies:.*\n( {2}.*\n)*(?=User Policies: <empty>)/gm, ''),
   };
 }
 

@@ -32,9 +32,10 @@ export const OPENSSL = {
   name: 'OpenSSL',
   isMissing: () => missing('openssl'),
   groups: CLASSIC_GROUPS,
+  // Systems differ in whether their OpenSSL has finite-field Diffie-Hellman, so that is left to the other peers.
   suites: () =>
     known(
-      output('openssl', 'ciphers', ...OPENSSL_OPTIONS.slice(2, 4), EVERY_CIPHER)
+      output('openssl', 'ciphers', ...OPENSSL_OPTIONS.slice(2, 4), `${EVERY_CIPHER}:!kDHE:!kDHEPSK`)
         .trim()
         .split(':')
         .map(suiteByName),

@@ -68,9 +68,18 @@ async function scanSchemes({ prober, settings, handshakes }: Scanner, version: V
 }
 
 /** Makes a session and offers it back. No early data is sent: the ticket says whether the server takes any. */
-async function scanResumption(scanner: Scanner, version: Version, tickets: boolean): Promise<Resumed> {
+async function scanResumption(
+  scanner: Scanner,
+  version: Version,
+  accepted: readonly number[],
+  tickets: boolean,
+): Promise<Resumed> {
   const { prober, handshakes } = scanner;
-  const settings = deriveSettings(anythingGoes(scanner.settings), { versions: [version], tickets, alpn: [] });
+  const wide = anythingGoes(scanner.settings);
+  // A server may choose a suite that it cannot go through with, as Dovecot does DHE when it has no parameters.
+  const proven = wide.suites.filter(({ id }) => accepted.includes(id));
+  const suites = proven.length > 0 ? proven : wide.suites;
+  const settings = deriveSettings(wide, { versions: [version], suites, tickets, alpn: [] });
   const first = await prober.handshake(settings, {}, { awaits: 'ticket' });
   handshakes.push(first);
   const { session } = first;
@@ -88,8 +97,8 @@ export async function scanVersion(scanner: Scanner, version: Version): Promise<V
   const [groups, schemes, ticket, sessionId] = await Promise.all([
     scanGroups(scanner, version, suites.items),
     scanSchemes(scanner, version, suites.items),
-    version === SSL3 ? { support: 'no' as const } : scanResumption(scanner, version, true),
-    version === TLS13 ? undefined : scanResumption(scanner, version, false),
+    version === SSL3 ? { support: 'no' as const } : scanResumption(scanner, version, suites.items, true),
+    version === TLS13 ? undefined : scanResumption(scanner, version, suites.items, false),
   ]);
   return { version, suites, groups, schemes, ticket, sessionId };
 }

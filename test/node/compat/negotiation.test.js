@@ -1,7 +1,10 @@
 import { constants } from 'node:crypto';
 import { once } from 'node:events';
+import net from 'node:net';
+import { pipeline } from 'node:stream';
 import { expect, it, onTestFinished } from 'vitest';
-import { carry, clash, identity, linkOf, next, onAllPairs, onBothModules } from '../../support/library.js';
+import { carry, clash, identity, ignore, linkOf, next, onAllPairs, onBothModules } from '../../support/library.js';
+import { listen } from '../../support/peers.js';
 import { pki } from '../../support/pki.js';
 
 const OLD = { minVersion: 'TLSv1', ciphers: 'ECDHE-ECDSA-AES128-SHA:@SECLEVEL=0' };
@@ -206,7 +209,7 @@ onAllPairs('negotiation', ({ open, fail, serve, meet, dial }, clientTls, serverT
 });
 
 onBothModules('a socket', (tls) => {
-  const { open, fail } = linkOf(tls, tls);
+  const { open, fail, serve, dial } = linkOf(tls, tls);
 
   it('cannot renegotiate in TLS 1.3', async () => {
     const { client } = await open();
@@ -215,9 +218,18 @@ onBothModules('a socket', (tls) => {
   });
 
   it('keeps its records within setMaxSendFragment', async () => {
-    const { client, peer } = await open();
+    const server = await serve();
+    const sent = [];
+    const relay = net.createServer((near) => {
+      near.on('data', (bytes) => sent.push(bytes));
+      pipeline(near, net.connect(server.port, '127.0.0.1'), near, ignore);
+    });
+    const client = dial({ port: await listen(relay) });
+    const [peer] = await Promise.all([server.outcome(), once(client, 'secureConnect')]);
     expect([511, 16385, 512].map((size) => client.setMaxSendFragment(size))).toEqual([false, false, true]);
-    expect(await carry(client, peer, 'x'.repeat(2000))).toHaveLength(512);
+    sent.length = 0;
+    await carry(client, peer.on('error', ignore), 'x'.repeat(2000));
+    expect(Buffer.concat(sent).readUInt16BE(3)).toBe(512 + 1 + 16); // with the content type and the tag
   });
 
   it('gives null once it is closed', async () => {
