@@ -1,5 +1,6 @@
 // Our side of a meeting with another implementation, through the public library.
 import { once } from 'node:events';
+import { onTestFinished } from 'vitest';
 import { connect, createServer } from '../../src/index.js';
 import { listen } from '../support/peers.js';
 import { pki } from '../support/pki.js';
@@ -27,7 +28,9 @@ function agreed(socket) {
 
 export function ourClient(port, { psk, ...options } = {}) {
   const pskCallback = psk && (() => ({ identity: PSK.identity, psk: KEY }));
-  return connect({ host: '127.0.0.1', port, ca: pki.root.pem, pskCallback, ...options });
+  const socket = connect({ host: '127.0.0.1', port, ca: pki.root.pem, pskCallback, ...options });
+  onTestFinished(() => socket.on('error', () => {}).destroy()); // before its peer is ended, which may reset it
+  return socket;
 }
 
 /** Resolves to the port and the server. */
