@@ -3,7 +3,7 @@ import type { SecurityPolicy } from '../config/policies.js';
 import { STARTTLS_PROTOCOLS, type StartTlsProtocol } from '../dial/starttls/protocols.js';
 import { createSecureContext } from '../node/context/context.js';
 import { CONTEXT_OPTIONS } from '../node/context/recipe.js';
-import { checkBoolean, checkObject, checkString, fields, integer, oneOf, wrongType } from '../node/options/check.js';
+import { checkBoolean, checkObject, checkSignal, checkString, fields, integer, oneOf } from '../node/options/check.js';
 import type { CredentialOptions, SecureContextOptions, TrustOptions } from '../node/options/context.js';
 import type { ProviderOptions } from '../node/providers/load.js';
 import type { Plan } from './plan.js';
@@ -52,10 +52,7 @@ const REACH_FIELDS = {
   family: oneOf(4, 6),
   localAddress: checkString,
   timeout: integer(0),
-  signal(value: unknown, name: string) {
-    if (value instanceof AbortSignal) return value;
-    throw wrongType(name, 'an AbortSignal', value);
-  },
+  signal: checkSignal,
 };
 
 export const checkDemands = fields({ days: integer(0), fetchIssuers: checkBoolean, fetchOCSP: checkBoolean });

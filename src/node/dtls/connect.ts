@@ -1,6 +1,15 @@
 import type { LookupFunction } from 'node:net';
 import { addAbortSignal } from 'node:stream';
-import { checkFunction, checkString, integer, isGiven, oneOf, optional, wrongType } from '../options/check.js';
+import {
+  checkFunction,
+  checkSignal,
+  checkString,
+  integer,
+  isGiven,
+  oneOf,
+  optional,
+  wrongType,
+} from '../options/check.js';
 import type { ClientOptions } from '../options/role.js';
 import { ClientRole } from '../role/client.js';
 import { DtlsPlan, forRole, type WithDtls } from './options.js';
@@ -54,7 +63,7 @@ export function connect(...values: unknown[]): DTLSSocket {
   const plan = new DtlsPlan(new ClientRole(options), options);
   const timeout = optional(integer(0), options.timeout, 'timeout');
   const { transport, signal } = options;
-  if (isGiven(signal) && !(signal instanceof AbortSignal)) throw wrongType('signal', 'an AbortSignal', signal);
+  optional(checkSignal, signal, 'signal');
   const socket = isGiven(transport) ? new DTLSSocket(new TransportPath(transport), plan) : overUdp(options, plan);
   const onSecure = values.at(-1);
   if (typeof onSecure === 'function') socket.once('secureConnect', onSecure as () => void);

@@ -13,12 +13,12 @@ import type { ClientRole } from '../role/client.js';
 import { explainFailure } from '../role/failures.js';
 import type { ServerRole } from '../role/server.js';
 import type { TlsEvent } from '../socket/events.js';
+import { HANDSHAKE_TIMEOUT_MS } from '../socket/options.js';
 import { type DatagramLimits, type DatagramPlan, DEFAULT_MTU } from './association.js';
 import type { DTLSSocket } from './socket.js';
 
 export type DtlsVersion = 'DTLSv1.2' | 'DTLSv1';
 
-const HANDSHAKE_TIMEOUT_MS = 120_000;
 const MAX_UDP_PAYLOAD = 65_507;
 /** A context names each version of DTLS by the version of TLS that it was derived from. */
 const TLS_NAMES = new Map<unknown, SecureVersion>([

@@ -101,3 +101,8 @@ export function stated<T extends object>(values: T): { [Field in keyof T]?: Excl
   const entries = Object.entries(values).filter(([, value]) => value !== undefined);
   return Object.fromEntries(entries) as ReturnType<typeof stated<T>>;
 }
+
+export function checkSignal(value: unknown, name: string): AbortSignal {
+  if (value instanceof AbortSignal) return value;
+  throw wrongType(name, 'an AbortSignal', value);
+}

@@ -12,7 +12,7 @@ import { MAX_TIMER_MS } from './net-facade.js';
 import { Plan, type StreamOptions } from './plan.js';
 import type { TLSSocket } from './tls-socket.js';
 
-const HANDSHAKE_TIMEOUT_MS = 120_000;
+export const HANDSHAKE_TIMEOUT_MS = 120_000;
 /** The bounds that s2n-tls uses. */
 const BLINDING_MS = { min: 10_000, max: 30_000 };
 
