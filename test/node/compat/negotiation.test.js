@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import net from 'node:net';
 import { pipeline } from 'node:stream';
 import { expect, it, onTestFinished } from 'vitest';
+import { ocspResponse } from '../../support/evidence.js';
 import { carry, clash, identity, ignore, linkOf, next, onAllPairs, onBothModules } from '../../support/library.js';
 import { listen } from '../../support/peers.js';
 import { pki } from '../../support/pki.js';
@@ -185,11 +186,10 @@ onAllPairs('negotiation', ({ open, fail, serve, meet, dial }, clientTls, serverT
   it("passes a staple from 'OCSPRequest' to 'OCSPResponse'", async () => {
     const server = await serve();
     const asked = [];
-    server.on('OCSPRequest', (cert, issuer, done) =>
-      setImmediate(done, null, asked.push(cert, issuer) && Buffer.from('staple')),
-    );
+    const staple = ocspResponse(); // since OpenSSL 3.6, node:tls passes on only what it can parse
+    server.on('OCSPRequest', (cert, issuer, done) => setImmediate(done, null, asked.push(cert, issuer) && staple));
     const response = await next(dial(server, { requestOCSP: true, rejectUnauthorized: false }), 'OCSPResponse');
-    expect([String(response), asked]).toEqual(['staple', [pki.ec.der, pki.inter.der]]);
+    expect([response, asked]).toEqual([staple, [pki.ec.der, pki.inter.der]]);
   });
 
   it('renegotiates in TLS 1.2', async () => {
