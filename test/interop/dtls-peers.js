@@ -3,7 +3,7 @@
 //   call(port, options)   a client on its standard streams
 import { openssl, startServer } from '../support/commands.js';
 import { freeUdpPort } from '../support/datagrams.js';
-import { GNUTLS, OPENSSL } from './others.js';
+import { GNUTLS, OPENSSL, STOCK_GNUTLS } from './others.js';
 import { LINE } from './ours.js';
 
 export const SRTP_LABEL = 'EXTRACTOR-dtls_srtp';
@@ -35,12 +35,15 @@ const gnutlsArgs = ({ alpn, srtp, args = [] }) => [
   ...args,
 ];
 
-export const GNUTLS_DTLS = {
-  name: 'GnuTLS',
-  isMissing: GNUTLS.isMissing,
+const gnutlsOverUdp = (peer) => ({
+  name: peer.name,
+  isMissing: peer.isMissing,
   async serve(options = {}) {
-    const server = await GNUTLS.serve({ ...options, args: gnutlsArgs(options), port: await freeUdpPort() });
+    const server = await peer.serve({ ...options, args: gnutlsArgs(options), port: await freeUdpPort() });
     return Object.assign(server, { answer: async () => {} }); // it echoes by itself
   },
-  call: (port, options = {}) => GNUTLS.call(port, { ...options, args: gnutlsArgs(options) }),
-};
+  call: (port, options = {}) => peer.call(port, { ...options, args: gnutlsArgs(options) }),
+});
+
+export const GNUTLS_DTLS = gnutlsOverUdp(GNUTLS);
+export const STOCK_GNUTLS_DTLS = gnutlsOverUdp(STOCK_GNUTLS);

@@ -3,8 +3,8 @@ import { describe, expect, it } from 'vitest';
 import { dial, lossy, relay, serve } from '../support/datagrams.js';
 import { next } from '../support/library.js';
 import { pki, saved } from '../support/pki.js';
-import { GNUTLS_DTLS, OPENSSL_DTLS, SRTP_KEY_BYTES, SRTP_LABEL } from './dtls-peers.js';
-import { PSK } from './others.js';
+import { GNUTLS_DTLS, OPENSSL_DTLS, SRTP_KEY_BYTES, SRTP_LABEL, STOCK_GNUTLS_DTLS } from './dtls-peers.js';
+import { OLD_PRIORITY, PSK, WEAK_KEYS_PRIORITY } from './others.js';
 import { LINE, only, ROLES, reads, shown } from './ours.js';
 
 const KEY = Buffer.from(PSK.key, 'hex');
@@ -107,6 +107,27 @@ for (const peer of [OPENSSL_DTLS, GNUTLS_DTLS]) {
     });
   });
 }
+
+describe.skipIf(STOCK_GNUTLS_DTLS.isMissing()).each(ROLES)('DTLS as the %s of stock GnuTLS', (role) => {
+  it.each([
+    ['DTLSv1.2', 'DHE-RSA-AES128-GCM-SHA256', 'rsa'],
+    ['DTLSv1.2', 'DHE-DSS-AES256-GCM-SHA384', 'dsa'],
+    ['DTLSv1.2', 'ADH-AES128-GCM-SHA256', 'ec'],
+    ['DTLSv1.2', 'DHE-PSK-AES128-CCM8', 'ec'],
+    ['DTLSv1', 'DHE-RSA-AES128-SHA', 'rsa'],
+    ['DTLSv1', 'DHE-DSS-AES128-SHA', 'dsa1024'],
+    ['DTLSv1', 'ADH-DES-CBC3-SHA', 'ec'],
+    ['DTLSv1', 'DHE-PSK-AES256-CBC-SHA', 'ec'],
+  ])('speaks %s with %s', async (version, ciphers, key) => {
+    const { socket } = await meet(role, STOCK_GNUTLS_DTLS, {
+      leaves: [pki[key]],
+      psk: ciphers.includes('PSK'),
+      ours: { ...only(version), ciphers: `${ciphers}:@SECLEVEL=0`, rejectUnauthorized: !ciphers.startsWith('ADH') },
+      theirs: { priority: OLD_PRIORITY + WEAK_KEYS_PRIORITY },
+    });
+    expect([socket.getProtocol(), socket.getCipher().name]).toEqual([version, ciphers]);
+  });
+});
 
 describe.skipIf(GNUTLS_DTLS.isMissing())('heartbeats with GnuTLS', () => {
   const ours = { heartbeat: true };

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { groupByName } from '../../src/wire/groups.js';
 import { pki } from '../support/pki.js';
-import { FFDHE_GROUPS, GNUTLS, HYBRID_GROUPS, NEWEST_NODE, NODE, OPENSSL } from './others.js';
+import { FFDHE_GROUPS, GNUTLS, HYBRID_GROUPS, NEWEST_NODE, NODE, OPENSSL, OPENSSL_35, STOCK_GNUTLS } from './others.js';
 import { meet, only, ROLES } from './ours.js';
 
 const KEYS = [
@@ -14,7 +14,9 @@ const KEYS = [
   ['ed448', /^ed448/],
 ];
 
-for (const peer of [OPENSSL, GNUTLS, NODE]) {
+const NOT_FOR_ECDHE = [...FFDHE_GROUPS, ...HYBRID_GROUPS];
+
+for (const peer of [OPENSSL, OPENSSL_35, GNUTLS, STOCK_GNUTLS, NODE]) {
   describe.skipIf(peer.isMissing()).each(ROLES)(`as a %s of ${peer.name}`, (role) => {
     describe.each(['TLSv1.3', 'TLSv1.2'])('in %s', (version) => {
       const keys = KEYS.filter(([kind]) => kind !== 'ed448' || peer.groups.includes('x448'));
@@ -25,7 +27,7 @@ for (const peer of [OPENSSL, GNUTLS, NODE]) {
         expect(outcome[role === 'client' ? 'peerSignatureScheme' : 'ownSignatureScheme']).toMatch(scheme);
       });
 
-      const groups = peer.groups.filter((name) => version === 'TLSv1.3' || !FFDHE_GROUPS.includes(name));
+      const groups = peer.groups.filter((name) => version === 'TLSv1.3' || !NOT_FOR_ECDHE.includes(name));
       it.each(groups)('the key exchange is in %s', async (group) => {
         const outcome = await meet(role, peer, { leaves: [pki.rsa], ours: { ...only(version), ecdhCurve: group } });
         expect(outcome).toMatchObject({ version, group: groupByName(group).name });

@@ -3,18 +3,19 @@ import { describe, expect, it } from 'vitest';
 import { SUITES, suiteByName } from '../../src/wire/suites.js';
 import { TLS13 } from '../../src/wire/versions.js';
 import { pki } from '../support/pki.js';
-import { GNUTLS, NEWEST_NODE, OLD_PRIORITY, OPENSSL } from './others.js';
+import { GNUTLS, GNUTLS_DSA, OLD_PRIORITY, OPENSSL, OPENSSL_35, STOCK_GNUTLS } from './others.js';
 import { meet, only, ourServer, ROLES } from './ours.js';
 
 const LEAVES = { rsa: 'rsa', dss: 'dsa' };
 
 async function agreeOn(suite, role, peer, version = suite.minVersion === TLS13 ? 'TLSv1.3' : 'TLSv1.2', more = {}) {
   const isAuthenticated = suite.authentication !== 'none';
+  const sigalgs = suite.authentication === 'dss' && [GNUTLS, STOCK_GNUTLS].includes(peer) ? GNUTLS_DSA : undefined;
   const outcome = await meet(role, peer, {
     leaves: [pki[LEAVES[suite.authentication] ?? 'ec']],
     psk: suite.psk,
-    ours: { ...only(version), ciphers: suite.opensslName, rejectUnauthorized: isAuthenticated, ...more },
-    theirs: { verify: isAuthenticated, priority: suite.minVersion === TLS13 ? '' : OLD_PRIORITY },
+    ours: { ...only(version), ciphers: suite.opensslName, sigalgs, rejectUnauthorized: isAuthenticated, ...more },
+    theirs: { priority: suite.minVersion === TLS13 ? '' : OLD_PRIORITY },
   });
   expect(outcome).toMatchObject({ suite: suite.name, version });
   return outcome;
@@ -22,21 +23,26 @@ async function agreeOn(suite, role, peer, version = suite.minVersion === TLS13 ?
 
 const rows = (suites) => suites.map((suite) => [suite.opensslName, suite]);
 
-/** Each of `wanted` meets the first of `peers` that has it. `others` are those that none has. */
+/** Each of `wanted` meets the first of `peers` that has it. */
 function share(wanted, peers) {
   let others = wanted;
-  const shares = peers.flatMap((peer) => {
+  return peers.flatMap((peer) => {
     const has = peer.isMissing() ? [] : peer.suites();
     const suites = others.filter((suite) => has.includes(suite));
     others = others.filter((suite) => !has.includes(suite));
     return suites.length > 0 ? [[peer, suites]] : [];
   });
-  const names = others.map(({ opensslName }) => opensslName).join(' ');
-  if (names) process.stderr.write(`none of ${peers.map(({ name }) => name).join(', ')} has, as installed: ${names}\n`);
-  return shares;
 }
 
-for (const [peer, suites] of share(SUITES, [OPENSSL, GNUTLS, NEWEST_NODE])) {
+const PEERS = [OPENSSL, GNUTLS, STOCK_GNUTLS, OPENSSL_35];
+const SHARES = share(SUITES, PEERS);
+
+it.skipIf(PEERS.some((peer) => peer.isMissing()))('every suite has a peer that speaks it', () => {
+  const met = SHARES.flatMap(([, suites]) => suites);
+  expect(SUITES.filter((suite) => !met.includes(suite)).map(({ opensslName }) => opensslName)).toEqual([]);
+});
+
+for (const [peer, suites] of SHARES) {
   describe.each(ROLES)(`as a %s of ${peer.name}`, (role) => {
     // gnutls-cli 3.7 crashes while it prints what it agreed on, if that is ECDHE-PSK.
     const crashes = (suite) => peer === GNUTLS && role === 'server' && suite.psk && suite.exchange === 'ecdhe';
@@ -54,7 +60,7 @@ for (const [peer, suites] of share(SUITES, [OPENSSL, GNUTLS, NEWEST_NODE])) {
 
 const OLD = ['DHE-RSA-AES128-SHA', 'DHE-DSS-AES128-SHA', 'ADH-AES128-SHA', 'DES-CBC3-SHA', 'DHE-RSA-DES-CBC3-SHA'];
 
-for (const [peer, suites] of share(OLD.map(suiteByName), [GNUTLS, NEWEST_NODE])) {
+for (const [peer, suites] of share(OLD.map(suiteByName), [GNUTLS, STOCK_GNUTLS])) {
   describe.each(ROLES)(`as a %s of ${peer.name}`, (role) => {
     describe.each(['TLSv1', 'TLSv1.1', 'TLSv1.2'])('in %s', (version) => {
       const possible = suites.filter((suite) => version === 'TLSv1.2' || suite.authentication !== 'dss');
@@ -65,12 +71,11 @@ for (const [peer, suites] of share(OLD.map(suiteByName), [GNUTLS, NEWEST_NODE]))
       });
     });
 
-    it.each(rows(suites))('%s is refused unless it is named', async (ciphers, { exchange, authentication }) => {
+    it.each(rows(suites))('%s is refused unless it is named', async (_, { exchange, authentication }) => {
       const kind =
         exchange === 'rsa' ? 'RSA' : authentication === 'none' ? 'ANON-DH' : `DHE-${authentication.toUpperCase()}`;
-      const options = { ciphers: `${ciphers}:@SECLEVEL=0`, maxVersion: 'TLSv1.2' };
-      const theirs = { priority: `:-VERS-TLS1.3:-KX-ALL:+${kind}`, options };
-      const meeting = meet(role, peer, { leaves: [pki.rsa], theirs });
+      const theirs = { priority: `:-VERS-TLS1.3:-KX-ALL:+${kind}` };
+      const meeting = meet(role, peer, { leaves: authentication === 'dss' ? [pki.rsa, pki.dsa] : [pki.rsa], theirs });
       await expect(meeting).rejects.toMatchObject({ alert: 'handshake_failure' });
     });
   });

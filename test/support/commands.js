@@ -1,10 +1,15 @@
 // s_client and s_server, ours and OpenSSL's, started on loopback for the length of a test.
 import { createServer } from 'node:tls';
-import { listen, start, startTlsmith } from './peers.js';
+import { absent, listen, start, startTlsmith } from './peers.js';
 import { pki } from './pki.js';
 
 export const tlsmith = startTlsmith;
 export const openssl = (args, options) => start('openssl', args, options);
+
+/** The release whose output the commands follow. */
+export const OPENSSL_35_PATH = process.env.TLSMITH_OPENSSL_35;
+export const openssl35 = (args, options) => start(OPENSSL_35_PATH, args, options);
+export const missingOpenssl35 = () => absent('OpenSSL 3.5 (give its path in TLSMITH_OPENSSL_35)', OPENSSL_35_PATH);
 
 /** The flags that show a certificate of `pki`. `prefix` is `d` or `x` for the second and the extended ones. */
 export function identity(leaf = pki.ec, prefix = '') {

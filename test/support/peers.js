@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
-import { delimiter, join } from 'node:path';
+import { delimiter, join, resolve as resolvePath } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 
@@ -12,7 +12,7 @@ export const CLI = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.u
 /** The path of a program, or undefined. */
 export function which(program) {
   const folders = [...process.env.PATH.split(delimiter), '/usr/sbin', '/sbin'];
-  return folders.map((folder) => join(folder, program)).find((path) => existsSync(path));
+  return folders.map((folder) => resolvePath(folder, program)).find((path) => existsSync(path));
 }
 
 /** For `skipIf`: says aloud that `what` is absent. In CI nothing may be. */

@@ -29,6 +29,7 @@ const KEY_KINDS = {
   pss: ['rsa-pss', { modulusLength: 2048 }],
   pss256: ['rsa-pss', { modulusLength: 2048, hashAlgorithm: 'sha256', mgf1HashAlgorithm: 'sha256', saltLength: 32 }],
   dsa: ['dsa', { modulusLength: 2048, divisorLength: 256 }],
+  dsa1024: ['dsa', { modulusLength: 1024, divisorLength: 160 }],
 };
 const ATTRIBUTES = { CN: '2.5.4.3', C: '2.5.4.6', L: '2.5.4.7', ST: '2.5.4.8', O: '2.5.4.10', OU: '2.5.4.11' };
 const KEY_USAGES =
@@ -150,7 +151,7 @@ function defineLazily(target, makers) {
 /**
  * Makes a certificate. Every option may be left out:
  * - `subject` (see `name`); `issuer`, an earlier result, without which it is self-signed; `serial`; `version` (1 or 3)
- * - `key`: a kind (p256 p384 p521 ed25519 ed448 rsa rsa1024 rsa3072 pss pss256 dsa) or a private KeyObject
+ * - `key`: a kind (p256 p384 p521 ed25519 ed448 rsa rsa1024 rsa3072 pss pss256 dsa dsa1024) or a private KeyObject
  * - `ca`, `pathLength`, `san` (see `generalName`), `keyUsage`, `extendedKeyUsage`, `keyIds: false`
  * - `extensions`: more of them, from `extension()`
  * - `notBefore`, `notAfter`: whatever `new Date()` takes; `hash` and `pss` choose the signature
