@@ -9,13 +9,18 @@ import type { VerifyOptions } from './verify-options.js';
 
 export type HostRules = Pick<VerifyOptions, 'partialWildcards' | 'ignoreCommonName' | 'hostPatterns'>;
 
+/** RFC 1035, section 2.3.4. Finding the A-labels of a name takes time in the square of its length. */
+const MAX_DOMAIN_LENGTH = 255;
 const HOST_NAME = /^[\w*-]+(?:\.[\w*-]+)*$/;
 /** One star, in the first label, above at least two more labels. */
 const WILDCARD = /^([a-z\d-]*)\*([a-z\d-]*)((?:\.[\w-]+){2,})$/;
 
+export const isInternational = (text: string): boolean => /[\u0080-\uffff]/.test(text);
+
 /** In lower case, with A-labels and no final dot. Empty if an international name has no such form. */
 export function asciiDomain(domain: string): string {
-  const international = /[\u0080-\uffff]/.test(domain);
+  const international = isInternational(domain);
+  if (international && domain.length > MAX_DOMAIN_LENGTH) return '';
   // The URL parser would decode an escape, and stop at a delimiter.
   if (international && /[^\w.*\u0080-\uffff-]/.test(domain)) return '';
   const ascii = international ? process.getBuiltinModule('node:url').domainToASCII(domain) : domain.toLowerCase();

@@ -58,6 +58,7 @@ export class Inspection {
   /** `predicate` ends a sentence that begins with the member's certificate. */
   report(code: ProblemCode, { certificate, depth }: Member, predicate: string, cause?: unknown): void {
     const problem = makeProblem(code, depth, `${titleOf(certificate)} ${predicate}`, cause);
+    this.validation.countDescription(problem.detail);
     this.problems.push(problem);
     this.steps.push({ depth, problem });
   }

@@ -1,7 +1,7 @@
 // RFC 5280, sections 4.2.1.10 and 6.1.3 (b) and (c).
 import type { Profile, Subtree } from '../extensions.js';
 import { formatGeneralName, type GeneralName } from '../general-name.js';
-import { asciiDomain, fallbackNames, mailboxIn, splitMailbox } from '../identity.js';
+import { asciiDomain, fallbackNames, isInternational, mailboxIn, splitMailbox } from '../identity.js';
 import { OID } from '../oids.js';
 import type { ProblemCode } from '../problems.js';
 import { type Inspection, type Member, titleOf } from './inspection.js';
@@ -30,7 +30,8 @@ const isHostIn = (host: string, domain: string) => (domain.startsWith('.') ? hos
 function dnsContainment(text: string): Containment | undefined {
   if (/[^!-~]/.test(text)) return undefined;
   const name = asciiDomain(text);
-  const parent = /^[^.]*\*[^.]*(\..*)$/.exec(name)?.[1];
+  const dot = name.indexOf('.');
+  const parent = dot > 0 && name.lastIndexOf('*', dot) >= 0 && name.slice(dot);
   return (base, partly) => {
     const domain = domainOf(base);
     if (partly && parent && domain.indexOf('.') > 0 && domain.slice(domain.indexOf('.')) === parent) return true;
@@ -126,11 +127,22 @@ function constrainedNames(inspection: Inspection, { certificate, depth }: Member
   ];
 }
 
+/** How many comparisons a name counts as: one for every 64 bytes, or for every character if it needs converting. */
+function weightOf(name: GeneralName): number {
+  if (name.type === 'directory') return 1 + (name.name.der.length >> 6);
+  const text = ('text' in name && name.text) || '';
+  return isInternational(text) ? text.length : 1 + (text.length >> 6);
+}
+
+const totalWeight = (names: readonly GeneralName[]) => names.reduce((sum, name) => sum + weightOf(name), 0);
+
 function checkAgainst(inspection: Inspection, member: Member, { certificate: ca }: Member): void {
   const constraints = ca.profile.nameConstraints;
   if (!constraints) return;
   const names = constrainedNames(inspection, member);
-  inspection.validation.willCompare(names.length * (1 + constraints.permitted.length + constraints.excluded.length));
+  if (names.length === 0) return;
+  const bases = [...constraints.permitted, ...constraints.excluded].map(({ base }) => base);
+  inspection.validation.willCompare(totalWeight(names) * (1 + totalWeight(bases)));
   for (const name of names) {
     const code = violation(name, constraints);
     if (!code) continue;

@@ -7,6 +7,7 @@ const MAX_NAMES_SHOWN = 10;
 
 function mismatch({ leaf, validation }: Inspection, wanted: readonly string[]): string {
   const names = namesOf(leaf.certificate, validation.options);
+  validation.countDescription(names.join());
   const more = names.length > MAX_NAMES_SHOWN ? ` and ${names.length - MAX_NAMES_SHOWN} more` : '';
   const has = names.length > 0 ? `it is for ${names.slice(0, MAX_NAMES_SHOWN).join(', ')}${more}` : 'it names no host';
   return `is not for ${printable(wanted.join(' or '))}: ${has}`;

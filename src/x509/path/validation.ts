@@ -8,6 +8,7 @@ import type { VerifyOptions } from '../verify-options.js';
 /** The work that one chain may cause, over all the paths that are tried. */
 const MAX_SIGNATURE_CHECKS = 128;
 const MAX_COMPARISONS = 1 << 20;
+const MAX_DESCRIBED = 1 << 20;
 export const MAX_SEARCH_STEPS = 512;
 
 /** Ends a verification that has used up its allowance. */
@@ -27,6 +28,7 @@ export class Validation {
   searchSteps = 0;
   readonly #signatures: { signed: Signed; key: PublicKey; good: boolean }[] = [];
   #comparisons = 0;
+  #described = 0;
 
   constructor(chain: readonly Certificate[], options: VerifyOptions, crypto: Primitives) {
     this.options = options;
@@ -53,6 +55,14 @@ export class Validation {
     this.#comparisons += count;
     if (this.#comparisons > MAX_COMPARISONS) {
       throw new TooMuchWork(`more than ${MAX_COMPARISONS} names and policies would have to be compared`);
+    }
+  }
+
+  /** The peer chooses both how many problems there are and how long the names in them are. */
+  countDescription({ length }: string): void {
+    this.#described += length;
+    if (this.#described > MAX_DESCRIBED) {
+      throw new TooMuchWork(`its problems take more than ${MAX_DESCRIBED} characters to describe`);
     }
   }
 

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { verifyChain } from '../../../src/x509/verify.js';
 import { issue, makeKey, pki } from '../../support/pki.js';
 import { crypto, line, parsed, problemsOf, storeOf, verify } from '../../support/verdicts.js';
-import { permit } from './cases/constraints.js';
+import { exclude, mailbox, permit } from './cases/constraints.js';
 import { mappings, policies } from './cases/policies.js';
 
 const times = (count, make) => Array.from({ length: count }, (_, at) => make(at));
@@ -68,6 +68,33 @@ test('names times constraints are bounded', () => {
   const [problem] = verify(line(permit(...hosts), { san: hosts })).problems;
   expect(problem).toMatchObject({ code: 'CERT_CHAIN_TOO_LONG', detail: expect.stringContaining('compared') });
   expect(problemsOf(verify(line(permit(...hosts), { san: hosts.slice(0, 100) })))).toEqual([]);
+});
+
+test('a long name or constraint counts as many', () => {
+  const [long, many] = [`DNS:${'b'.repeat(60_000)}`, times(2000, (at) => `DNS:h${at}.test`)];
+  for (const leaf of [line(exclude(long), { san: many }), line(exclude(...many), { san: [long] })]) {
+    expect(verify(leaf).problems).toMatchObject([{ detail: expect.stringContaining('compared') }]);
+  }
+});
+
+test('a name of half a million stars is read in one pass', () => {
+  const leaf = line(permit('DNS:a.test'), { san: [`DNS:${'*'.repeat(500_000)}`] });
+  expect(problemsOf(verify(leaf))).toEqual(['PERMITTED_VIOLATION@0']);
+});
+
+test('international names are converted only so often, and only if the DNS could hold them', () => {
+  const verdict = (count, labels) =>
+    verify(
+      line(exclude(...times(count, () => 'email:a.test')), { san: times(count, () => mailbox(`a@${labels}test`)) }),
+    );
+  expect(problemsOf(verdict(1, 'ü.'.repeat(20)))).toEqual([]);
+  expect(problemsOf(verdict(1, 'ü.'.repeat(200)))).toEqual(['UNSUPPORTED_NAME_SYNTAX@0']);
+  expect(problemsOf(verdict(200, 'ü.'.repeat(20)))).toEqual(['CERT_CHAIN_TOO_LONG@0']);
+});
+
+test('a long name is not written out for problem after problem', () => {
+  const leaf = line(...times(20, () => exclude('DNS:a.test')), { subject: '\x01'.repeat(50_000), san: ['DNS:a.test'] });
+  expect(problemsOf(verify(leaf))).toEqual(['CERT_CHAIN_TOO_LONG@0']);
 });
 
 test('mappings that would make a tree of 8^20 policies are followed (RFC 9618)', () => {

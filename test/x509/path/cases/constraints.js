@@ -21,11 +21,11 @@ const subtrees = (number, bases) => ({
   ],
 });
 export const permit = (...bases) => subtrees(0, bases);
-const exclude = (...bases) => subtrees(1, bases);
+export const exclude = (...bases) => subtrees(1, bases);
 const network = (hex) => tlv(0x87, Buffer.from(hex, 'hex'));
 const directory = (text) => explicit(4, name(text));
 const otherName = (id, text) => explicit(0, oid(id), explicit(0, utf8(text)));
-const mailbox = (text) => otherName('1.3.6.1.5.5.7.8.9', text);
+export const mailbox = (text) => otherName('1.3.6.1.5.5.7.8.9', text);
 const named =
   (constraints, ...san) =>
   () =>
