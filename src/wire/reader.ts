@@ -10,24 +10,30 @@ export class Reader {
   readonly #bytes: Buffer;
   readonly #what: string;
   #at = 0;
+  /** Within a list, the end of the list. */
+  #end: number;
 
   constructor(bytes: Buffer, what: string) {
     this.#bytes = bytes;
     this.#what = what;
+    this.#end = bytes.length;
   }
 
   get remaining(): number {
-    return this.#bytes.length - this.#at;
+    return this.#end - this.#at;
   }
 
   #advance(count: number): number {
-    if (count > this.remaining) throw decodeError(`${this.#what} is cut short`);
+    if (count > this.#end - this.#at) throw decodeError(`${this.#what} is cut short`);
     this.#at += count;
     return this.#at - count;
   }
 
   uint(size: number): number {
-    return this.#bytes.readUIntBE(this.#advance(size), size);
+    const bytes = this.#bytes;
+    let value = 0;
+    for (let at = this.#advance(size); at < this.#at; at++) value = value * 256 + (bytes[at] as number);
+    return value;
   }
 
   u8(): number {
@@ -65,9 +71,13 @@ export class Reader {
 
   /** A length-prefixed run of at least `min` items. */
   list<T>(prefix: Prefix, item: (reader: Reader) => T, min = 0): T[] {
-    const inner = new Reader(this.vector(prefix), this.#what);
+    const outerEnd = this.#end;
+    const start = this.#advance(this.uint(prefix));
+    this.#end = this.#at;
+    this.#at = start;
     const items: T[] = [];
-    while (inner.remaining > 0) items.push(item(inner));
+    while (this.#at < this.#end) items.push(item(this));
+    this.#end = outerEnd;
     if (items.length < min) throw decodeError(`${this.#what} has an empty list`);
     return items;
   }

@@ -1,8 +1,6 @@
 import { usageError } from './error.js';
 import type { Prefix } from './reader.js';
 
-const writeU16 = (writer: Writer, value: number) => writer.u16(value);
-
 /** Writes the presentation language of RFC 8446, section 3. */
 export class Writer {
   #bytes: Buffer = Buffer.allocUnsafe(256);
@@ -25,12 +23,20 @@ export class Writer {
     return this;
   }
 
+  // The common sizes go around Buffer's methods, whose checks cost more than the work. They refuse what does not fit.
   u8(value: number): this {
-    return this.uint(1, value);
+    if (value !== (value & 0xff)) return this.uint(1, value);
+    const at = this.#reserve(1);
+    this.#bytes[at] = value;
+    return this;
   }
 
   u16(value: number): this {
-    return this.uint(2, value);
+    if (value !== (value & 0xffff)) return this.uint(2, value);
+    const at = this.#reserve(2);
+    this.#bytes[at] = value >> 8;
+    this.#bytes[at + 1] = value;
+    return this;
   }
 
   u32(value: number): this {
@@ -57,7 +63,7 @@ export class Writer {
     if (length >= 1 << (8 * prefix)) {
       throw usageError('ERR_TLS_FIELD_TOO_LONG', `${length} bytes do not fit a field with a ${prefix}-byte length`);
     }
-    this.#bytes.writeUIntBE(length, at, prefix);
+    for (let index = 0; index < prefix; index++) this.#bytes[at + index] = length >> (8 * (prefix - 1 - index));
     return this;
   }
 
@@ -67,8 +73,10 @@ export class Writer {
     return this.#close(at, prefix);
   }
 
-  u16List(prefix: Prefix, values: Iterable<number>): this {
-    return this.list(prefix, values, writeU16);
+  u16List(prefix: Prefix, values: readonly number[]): this {
+    const at = this.#reserve(prefix);
+    for (let index = 0; index < values.length; index++) this.u16(values[index] as number);
+    return this.#close(at, prefix);
   }
 
   finish(): Buffer {
