@@ -1,10 +1,10 @@
 // The time that scan, sslscan and testssl.sh take, from start to exit, on the same servers: scan.js [--no-testssl]
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { SERVERS, withServer } from '../test/diagnose/scanners.js';
+import { AS_SSLSCAN, SERVERS, withServer } from '../test/diagnose/scanners.js';
 import { alternate, figure, printHeading, printRow, ratio } from './figures.js';
 
-const ROUNDS = 7;
+const ROUNDS = 11;
 const ROUND_TRIP = 20;
 const RELAY = fileURLToPath(new URL('distance.js', import.meta.url));
 
@@ -17,15 +17,18 @@ const timed = (tool) => async () => {
 };
 
 async function measure(label, tools, withTestssl) {
-  const [ours, sslscan] = await alternate([timed(tools.tlsmith), timed(tools.sslscan)], ROUNDS);
+  const contenders = [tools.tlsmith, () => tools.tlsmith(...AS_SSLSCAN), tools.sslscan];
+  const [all, same, sslscan] = await alternate(contenders.map(timed), ROUNDS);
   const testssl = withTestssl ? await timed(tools.testssl)() : undefined;
-  printRow(label, ...[ours, sslscan, testssl].map(figure), ratio(sslscan, ours), ratio(testssl, ours));
+  const ratios = [ratio(sslscan, same), ratio(sslscan, all), ratio(testssl, all)];
+  printRow(label, ...[all, same, sslscan, testssl].map(figure), ...ratios);
 }
 
 const distant = (port, serverPort) => [process.execPath, RELAY, port, serverPort, ROUND_TRIP];
 
 console.log(`Node ${process.version}. Seconds: the median of ${ROUNDS} alternating runs, and one run of testssl.sh.`);
-printHeading('Server', 'tlsmith', 'sslscan', 'testssl.sh', 'sslscan ÷ tlsmith', 'testssl.sh ÷ tlsmith');
+const SECONDS = ['scan, all questions', "scan, sslscan's questions", 'sslscan', 'testssl.sh'];
+printHeading('Server', ...SECONDS, "sslscan ÷ scan, sslscan's questions", 'sslscan ÷ scan', 'testssl.sh ÷ scan');
 for (const name of Object.keys(SERVERS)) {
   await withServer(name, (tools) => measure(name, tools, !values['no-testssl']));
   await withServer(name, (tools) => measure(`the same, ${ROUND_TRIP} ms away`, tools, false), distant);

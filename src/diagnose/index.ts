@@ -1,6 +1,6 @@
 import { resolvePolicy } from '../config/policies.js';
-import { checkObject, checkString } from '../node/options/check.js';
-import { type CheckOptions, checkDemands, planFrom, type ScanOptions } from './options.js';
+import { checkObject, checkString, optional } from '../node/options/check.js';
+import { type CheckOptions, checkDemands, checkSkip, planFrom, type ScanOptions } from './options.js';
 import type { CheckReport, ScanReport } from './reports.js';
 
 export type { CertificateReport, CheckReport, Problem, ScanReport } from './reports.js';
@@ -32,8 +32,12 @@ export async function check(target: string, options: CheckOptions = {}): Promise
  */
 export async function scan(target: string, options: ScanOptions = {}): Promise<ScanReport> {
   checkObject(options, 'options');
-  const { policy, ...rest } = options;
+  const { policy, skip, ...rest } = options;
   const name = typeof policy === 'string' ? policy : 'given';
-  const plan = { ...planFrom(rest), policy: policy === undefined ? undefined : { name, rules: resolvePolicy(policy) } };
+  const plan = {
+    ...planFrom(rest),
+    skip: optional(checkSkip, skip, 'options.skip'),
+    policy: policy === undefined ? undefined : { name, rules: resolvePolicy(policy) },
+  };
   return (await import('./scan/scan.js')).runScan(checkString(target, 'target'), plan);
 }

@@ -3,10 +3,20 @@ import type { SecurityPolicy } from '../config/policies.js';
 import { STARTTLS_PROTOCOLS, type StartTlsProtocol } from '../dial/starttls/protocols.js';
 import { createSecureContext } from '../node/context/context.js';
 import { CONTEXT_OPTIONS } from '../node/context/recipe.js';
-import { checkBoolean, checkObject, checkSignal, checkString, fields, integer, oneOf } from '../node/options/check.js';
+import {
+  checkBoolean,
+  checkObject,
+  checkSignal,
+  checkString,
+  fields,
+  integer,
+  listOf,
+  oneOf,
+} from '../node/options/check.js';
 import type { CredentialOptions, SecureContextOptions, TrustOptions } from '../node/options/context.js';
 import type { ProviderOptions } from '../node/providers/load.js';
 import type { Plan } from './plan.js';
+import { QUESTIONS, type Question } from './scan/questions.js';
 
 /** How to reach the server. */
 export interface ReachOptions {
@@ -41,6 +51,8 @@ export interface CheckOptions extends ReachOptions, Omit<SecureContextOptions, '
 export interface ScanOptions extends ReachOptions, CredentialOptions, TrustOptions, ProviderOptions {
   /** The status is 8 if the server accepts more than this policy does. */
   policy?: string | SecurityPolicy | undefined;
+  /** Questions to leave out. The report lists them as unknown. */
+  skip?: readonly Question[] | undefined;
 }
 
 const REACH_FIELDS = {
@@ -56,6 +68,8 @@ const REACH_FIELDS = {
 };
 
 export const checkDemands = fields({ days: integer(0), fetchIssuers: checkBoolean, fetchOCSP: checkBoolean });
+
+export const checkSkip = listOf(oneOf(...QUESTIONS));
 
 /** An option that is neither a context's nor one of `ReachOptions` throws. */
 export function planFrom(options: ReachOptions & SecureContextOptions): Plan & { readonly downloadCrls: boolean } {

@@ -20,7 +20,7 @@ export const versionWeakness = judge([
   [/^TLSv1(\.1)?$/, 'weak', 'deprecated by RFC 8996'],
 ]);
 
-export const suiteWeakness = judge([
+const SUITE_RULES: readonly Rule[] = [
   [/^SSL_CK/, 'broken', 'SSL 2.0'],
   [/WITH_NULL|^TLS_SHA\d+_SHA/, 'broken', 'no encryption'],
   [/_anon_/, 'broken', 'no authentication'],
@@ -32,7 +32,14 @@ export const suiteWeakness = judge([
   [/^TLS_(RSA|PSK|KRB5|(EC)?DH)_(?!DHE)/, 'weak', 'no forward secrecy'],
   [/_CBC_/, 'weak', 'CBC'],
   [/_CCM_8/, 'weak', 'short tag'],
-]);
+];
+
+export const suiteWeakness = judge(SUITE_RULES);
+
+/** Matches the names of the suites that a rule of this severity applies to. */
+export function suitePattern(severity: Weakness['severity']): RegExp {
+  return new RegExp(SUITE_RULES.flatMap((rule) => (rule[1] === severity ? rule[0].source : [])).join('|'));
+}
 
 export const groupWeakness = judge([
   [/^sec[pt]1\d\d[kr]/, 'broken', 'under 112 bits of security'],

@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { REGISTERED_SUITES } from '../../src/wire/registry.ts';
 import { freePort } from '../support/peers.js';
 import { pki } from '../support/pki.js';
-import { expectProblem, scan } from './reports.js';
+import { expectProblem, scan, scanCommand } from './reports.js';
 import { oldServer, plainServer, serving } from './servers.js';
 
 const [SSL3, TLS10, TLS11, TLS12] = [0x0300, 0x0301, 0x0302, 0x0303];
@@ -39,6 +39,35 @@ it('lists what a modern server accepts', async () => {
     certificates: [{ problems: [] }],
     weaknesses: [],
     unknown: [],
+  });
+});
+
+describe('a skipped question', () => {
+  it.each(['groups', 'signatureSchemes', 'alpn', 'compression', 'resumption'])(
+    'such as %s saves connections, is unknown, and leaves the other answers',
+    async (question) => {
+      const port = await serving(pki.ec, MODERN);
+      const [whole, partial] = [await scan(port), await scan(port, { skip: [question] })];
+      expect(partial.connections).toBeLessThan(whole.connections);
+      expect(new Set(partial.unknown.map(({ field, reason }) => `${field}: ${reason}`))).toEqual(
+        new Set([`${question}: it was skipped`]),
+      );
+      const { connections, milliseconds, unknown, earlyData, [question]: _, ...others } = whole;
+      expect(partial).toMatchObject(others);
+    },
+  );
+
+  it('is named by -skip', async () => {
+    const report = await scanCommand(await serving(pki.ec, MODERN), '-skip', 'ALPN,groups', '-skip', 'resumption');
+    expect(new Set(report.unknown.map(({ field }) => field))).toEqual(new Set(['alpn', 'groups', 'resumption']));
+    expect(report.earlyData).toBe('unknown');
+  });
+
+  it('must exist, and be none that a policy needs', async () => {
+    const port = await serving(pki.ec, MODERN);
+    await expect(scan(port, { skip: ['suites'] })).rejects.toThrow('options.skip');
+    await expect(scan(port, { skip: ['groups'], policy: 'default_tls13' })).rejects.toThrow('if groups is skipped');
+    expect((await scan(port, { skip: ['alpn', 'resumption'], policy: 'default_tls13' })).ok).toBe(true);
   });
 });
 

@@ -23,6 +23,8 @@ const ENV = { ...INHERITED, PATH: `${process.env.PATH}:/usr/sbin:/sbin`, NXCONNE
 
 // The others are asked nothing that scan does not answer.
 const SSLSCAN_QUESTIONS = ['--no-heartbleed', '--no-fallback', '--no-renegotiation', '--show-sigs'];
+/** With these, scan is asked only what sslscan is. */
+export const AS_SSLSCAN = ['-skip', 'alpn,resumption'];
 const TESTSSL_QUESTIONS = ['--protocols', '--cipher-per-proto', '--server-preference', '--pfs'];
 
 export const SERVERS = {
@@ -90,7 +92,7 @@ export async function withServer(name, work, relay) {
     };
     return await work({
       run,
-      tlsmith: () => run(process.execPath, CLI, 'scan', '-json', '-CAfile', pki.root.certFile),
+      tlsmith: (...flags) => run(process.execPath, CLI, 'scan', '-json', '-CAfile', pki.root.certFile, ...flags),
       sslscan: () => run('sslscan', ...SSLSCAN_QUESTIONS, '--show-cipher-ids', '--xml=-'),
       async testssl() {
         const file = join(folder, 'testssl.json');

@@ -1,6 +1,18 @@
 // The flags of check and scan. Most are rows of s_client's, so that a command line carries over.
+import { QUESTIONS } from '../../diagnose/scan/questions.js';
 import { CONNECTION_FLAGS, secondsFlag, TARGET_FLAGS } from '../connection-flags.js';
-import { type FlagGroup, type FlagValues, group, inert, integer, text, toggle } from '../flags/table.js';
+import {
+  choice,
+  type FlagGroup,
+  type FlagValues,
+  group,
+  inert,
+  integer,
+  parsed,
+  repeated,
+  text,
+  toggle,
+} from '../flags/table.js';
 import { CLIENT_PROTOCOL_FLAGS, PROTOCOL_FLAGS } from '../protocol/flags.js';
 import { PROVIDER_FLAGS } from '../provider-flags.js';
 import { IDENTITY_FLAGS, protocolList } from '../talk/flags.js';
@@ -66,6 +78,11 @@ export const SCAN_GROUPS = [
   REPORT_FLAGS,
   group('Further checks', {
     security_policy: text('NAME', 'Exit with 8 if the server accepts more than this policy, or one in a .json file'),
+    skip: repeated(
+      parsed('LIST', `Leave out these questions, with commas between: ${QUESTIONS.join(', ')}`, (list) =>
+        list.split(',').map((word) => choice(QUESTIONS, '').read(word.trim(), undefined)),
+      ),
+    ),
   }),
   group(CONNECTION_FLAGS.title, {
     ...CONNECTION_FLAGS.flags,

@@ -15,7 +15,7 @@ export const command = defineCommand({
   async run({ flags, operands }) {
     const name = flags.security_policy;
     const policy = name === undefined ? undefined : { name, rules: resolvePolicy(policyFrom(name)) };
-    const plan = { ...(await planFrom(flags)), policy };
+    const plan = { ...(await planFrom(flags)), policy, skip: flags.skip?.flat() };
     return runBatch({
       targets: targetsFrom(flags, operands),
       // Two targets may be one server, which is promised no more than five connections.

@@ -9,7 +9,7 @@ import { REGISTERED_GROUPS, REGISTERED_SCHEMES, REGISTERED_SUITES } from '../../
 import { FALLBACK_SCSV, RENEGOTIATION_SCSV } from '../../wire/suites.js';
 import { SSL3, TLS10, TLS12, TLS13, type Version } from '../../wire/versions.js';
 import { Writer } from '../../wire/writer.js';
-import { suiteWeakness } from '../weakness.js';
+import { suitePattern } from '../weakness.js';
 
 export interface Offer {
   /** The only version that counts as an answer. */
@@ -28,25 +28,39 @@ const EXPLICIT_CURVES = 0xff01;
 const MAX_SUITES = 120;
 const TLS13_SUITE = /^TLS_(AES|CHACHA20|SHA\d|SM4|AEGIS|ASCON|GOSTR341112_256_WITH_\w+_MGM)/;
 
-/** What puts a suite later in a hello, from the gravest reason on. ChaCha20 in first place is a signal to some. */
-const DEMERITS: readonly ((name: string) => boolean)[] = [
-  (name) => /PSK|SRP|KRB5|_(EC)?DH_(?!anon)|GOST|ECCPWD/.test(name),
-  (name) => suiteWeakness(name)?.severity === 'broken',
-  (name) => suiteWeakness(name) !== undefined,
-  (name) => !name.includes('DHE_'),
-  (name) => !name.includes('ECDHE_'),
-  (name) => !/AES_\d+_(GCM|CBC)|CHACHA/.test(name),
-  (name) => name.includes('CHACHA'),
-];
+const [BROKEN, WEAK] = [suitePattern('broken'), suitePattern('weak')];
 
-const RANKED_SUITES = [...REGISTERED_SUITES]
-  .filter(([id]) => id !== 0 && id !== RENEGOTIATION_SCSV && id !== FALLBACK_SCSV)
-  .map(([id, name]) => ({ id, name, rank: DEMERITS.reduce((sum, applies) => 2 * sum + Number(applies(name)), 0) }))
-  .sort((left, right) => left.rank - right.rank || right.id - left.id);
+/** What puts a suite later in a hello, from the gravest reason on. ChaCha20 in first place is a signal to some. */
+function demeritOf(name: string): number {
+  return (
+    (/PSK|SRP|KRB5|_(EC)?DH_(?!anon)|GOST|ECCPWD/.test(name) ? 64 : 0) +
+    (BROKEN.test(name) ? 32 : WEAK.test(name) ? 16 : 0) +
+    (name.includes('ECDHE_') ? 0 : name.includes('DHE_') ? 4 : 8) +
+    (name.includes('CHACHA') ? 1 : /AES_\d+_(GCM|CBC)/.test(name) ? 0 : 2)
+  );
+}
+
+/** Each suite's demerit above its inverted number, so that a numeric sort ranks them. */
+function rankSuites(): { tls13: number[]; older: number[] } {
+  const keys: number[] = [];
+  REGISTERED_SUITES.forEach((name, id) => {
+    if (id !== 0 && id !== RENEGOTIATION_SCSV && id !== FALLBACK_SCSV)
+      keys.push((demeritOf(name) << 16) | (0xffff - id));
+  });
+  const lists = { tls13: [] as number[], older: [] as number[] };
+  for (const key of Uint32Array.from(keys).sort()) {
+    const id = 0xffff - (key & 0xffff);
+    lists[TLS13_SUITE.test(REGISTERED_SUITES.get(id) ?? '') ? 'tls13' : 'older'].push(id);
+  }
+  return lists;
+}
+
+let ranked: ReturnType<typeof rankSuites> | undefined;
 
 /** Every registered suite that may go with the version, in batches that fit a hello. The strong ones come first. */
 export function suiteBatches(version: Version): number[][] {
-  const suites = RANKED_SUITES.filter(({ name }) => TLS13_SUITE.test(name) === (version === TLS13)).map(({ id }) => id);
+  ranked ??= rankSuites();
+  const suites = version === TLS13 ? ranked.tls13 : ranked.older;
   const count = Math.ceil(suites.length / MAX_SUITES);
   return Array.from({ length: count }, (_, index) => suites.slice(index * MAX_SUITES, (index + 1) * MAX_SUITES));
 }
@@ -116,12 +130,15 @@ export function encodeOffer(offer: Offer, servername: string | undefined, crypto
     extensions: extensionsOf(offer, servername, crypto),
   };
   // Some load balancers hang on a hello of 256 to 511 bytes (RFC 7685).
-  const size = encodeClientHello(fields).length + 4;
-  if (version > SSL3 && size >= 256 && size < 512)
+  let body = encodeClientHello(fields);
+  const size = body.length + 4;
+  if (version > SSL3 && size >= 256 && size < 512) {
     fields.extensions.set('padding', Buffer.alloc(Math.max(1, 508 - size)));
+    body = encodeClientHello(fields);
+  }
   return new Writer()
     .u8(CONTENT.handshake)
     .u16(Math.min(version, TLS10))
-    .vector(2, (record) => record.u8(MESSAGE.ClientHello).vector(3, encodeClientHello(fields)))
+    .vector(2, (record) => record.u8(MESSAGE.ClientHello).vector(3, body))
     .finish();
 }

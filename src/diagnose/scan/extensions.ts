@@ -5,6 +5,7 @@ import { SSL3, TLS13 } from '../../wire/versions.js';
 import { anythingGoes } from '../probe/anything.js';
 import { type Offer, wideOffer } from '../probe/hello.js';
 import { chosenIn, eliminate, type Listing, part } from '../probe/listing.js';
+import { SKIPPED } from './questions.js';
 import type { Scanner, VersionFindings } from './version.js';
 
 /** From the IANA registry, less those that never run over TLS and acme-tls/1, which starts a challenge. */
@@ -28,7 +29,8 @@ function openOffer(accepted: readonly VersionFindings[]): Offer | undefined {
 }
 
 export async function scanAlpn(scanner: Scanner, accepted: readonly VersionFindings[]): Promise<Listing<string>> {
-  const { prober, settings } = scanner;
+  const { prober, settings, skip } = scanner;
+  if (skip.includes('alpn')) return SKIPPED;
   const offer = openOffer(accepted);
   if (offer && offer.version > SSL3) {
     return eliminate(PROTOCOLS, async (alpn) => part(await prober.hello({ ...offer, alpn }), (flight) => flight.alpn));
@@ -41,11 +43,12 @@ export async function scanAlpn(scanner: Scanner, accepted: readonly VersionFindi
 }
 
 export async function scanCompression(
-  { prober }: Scanner,
+  { prober, skip }: Scanner,
   accepted: readonly VersionFindings[],
 ): Promise<Listing<string>> {
   const offer = openOffer(accepted);
   if (!offer) return { items: [] };
+  if (skip.includes('compression')) return SKIPPED;
   const { items, doubt } = await eliminate([...COMPRESSIONS.keys()], async (compression) =>
     part(await prober.hello({ ...offer, compression }), (flight) => flight.compression || undefined),
   );

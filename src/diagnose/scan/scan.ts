@@ -13,10 +13,12 @@ import { counted, listed } from '../words.js';
 import { scanAlpn, scanCompression } from './extensions.js';
 import { findingsOf, isAccepted } from './findings.js';
 import { differencesFrom, type Findings, weaknessesOf } from './judge.js';
+import { bearsOnPolicy, checkSkipsForPolicy, type Question } from './questions.js';
 import { type Scanner, scanVersion } from './version.js';
 
 export interface ScanPlan extends Plan {
   readonly policy?: { readonly name: string; readonly rules: ResolvedPolicy } | undefined;
+  readonly skip?: readonly Question[] | undefined;
 }
 
 /** Shorter than for one connection, since a server may meet every hello that it dislikes with silence. */
@@ -69,7 +71,7 @@ function policyOutcome(name: string, differences: readonly Choice[], { unknown }
     });
     return { status: STATUS.beyondPolicy, problems: [beyond] };
   }
-  const open = unknown.find(({ field }) => !['resumption', 'alpn', 'cipherOrder'].includes(field));
+  const open = unknown.find(({ field }) => bearsOnPolicy(field));
   if (!open) return { status: STATUS.good, problems: [] };
   const incomplete = problem('SCAN_INCOMPLETE', `the policy ${name} could not be checked in full`, {
     seen: `Nothing was found beyond the policy, but not every hello got an answer: ${open.reason}.`,
@@ -90,6 +92,8 @@ function outcomeOf(first: Attempt, findings: Findings, policy: ScanReport['polic
 
 export async function runScan(text: string, plan: ScanPlan): Promise<ScanReport> {
   const begun = performance.now();
+  const { skip = [] } = plan;
+  if (plan.policy) checkSkipsForPolicy(skip);
   const report = (findings: Findings, connections: number, judge: (policy: ScanReport['policy']) => Outcome) => {
     const policy = plan.policy
       ? { name: plan.policy.name, differences: differencesFrom(plan.policy.rules, findings) }
@@ -112,7 +116,7 @@ export async function runScan(text: string, plan: ScanPlan): Promise<ScanReport>
   const settings = settingsFor(peer, plan.settings);
   const first = await attempt(peer, anythingGoes(settings));
   const prober = new Prober(first.peer, settings.crypto);
-  const findings = isWorthScanning(first) ? await ask({ prober, settings, handshakes: [first] }) : NOTHING_KNOWN;
+  const findings = isWorthScanning(first) ? await ask({ prober, settings, skip, handshakes: [first] }) : NOTHING_KNOWN;
   const judge = (policy: ScanReport['policy']) => ({
     ...outcomeOf(first, findings, policy),
     peer,

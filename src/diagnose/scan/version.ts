@@ -13,6 +13,7 @@ import { type Listing, listOf, listTls13Schemes, merged } from '../probe/listing
 import type { Prober } from '../probe/prober.js';
 import type { Support } from '../reports.js';
 import { servedChains } from './certificates.js';
+import { type Question, SKIPPED } from './questions.js';
 import { type SuiteFindings, scanSuites } from './suites.js';
 
 export interface Resumed {
@@ -33,6 +34,7 @@ export interface VersionFindings {
 export interface Scanner {
   readonly prober: Prober;
   readonly settings: Settings;
+  readonly skip: readonly Question[];
   /** Every whole handshake, for what can be read from them in passing. */
   readonly handshakes: Attempt[];
 }
@@ -43,7 +45,8 @@ function like(suites: readonly number[], pattern: RegExp): number[] {
   return suites.filter((id) => pattern.test(suiteName(id) ?? '')).slice(0, MAX_OFFERED);
 }
 
-async function scanGroups({ prober }: Scanner, version: Version, accepted: readonly number[]) {
+async function scanGroups({ prober, skip }: Scanner, version: Version, accepted: readonly number[]) {
+  if (skip.includes('groups')) return SKIPPED;
   if (version === TLS13) return listOf(prober, wideOffer(version, accepted), 'groups');
   const curves = ALL_GROUPS.filter((id) => groupById(id)?.kind !== 'ffdhe');
   // Without a group of RFC 7919 on offer, the server shows its own prime, which is what most clients get.
@@ -57,9 +60,11 @@ async function scanGroups({ prober }: Scanner, version: Version, accepted: reado
   return listOf(prober, { ...wideOffer(version, suites), groups }, 'groups');
 }
 
-async function scanSchemes({ prober, settings, handshakes }: Scanner, version: Version, accepted: readonly number[]) {
+async function scanSchemes(scanner: Scanner, version: Version, accepted: readonly number[]) {
+  const { prober, settings, handshakes, skip } = scanner;
+  if (version < TLS12) return undefined;
+  if (skip.includes('signatureSchemes')) return SKIPPED;
   if (version === TLS13) return listTls13Schemes(prober, settings, (made) => handshakes.push(made));
-  if (version !== TLS12) return undefined;
   // A suite fixes the kind of key, and some servers pick the suite before they look at the schemes.
   const kinds = [/^TLS_(EC)?DHE_RSA/, /^TLS_ECDHE_ECDSA/, /^TLS_DHE_DSS/].map((pattern) => like(accepted, pattern));
   const offers = kinds.filter((suites) => suites.length > 0).map((suites) => wideOffer(version, suites));
@@ -74,7 +79,8 @@ async function scanResumption(
   accepted: readonly number[],
   tickets: boolean,
 ): Promise<Resumed> {
-  const { prober, handshakes } = scanner;
+  const { prober, handshakes, skip } = scanner;
+  if (skip.includes('resumption')) return { support: 'unknown', doubt: SKIPPED.doubt };
   const wide = anythingGoes(scanner.settings);
   // A server may choose a suite that it cannot go through with, as Dovecot does DHE when it has no parameters.
   const proven = wide.suites.filter(({ id }) => accepted.includes(id));
