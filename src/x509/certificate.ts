@@ -94,7 +94,7 @@ export class Certificate implements Signed {
 
   /** The extensions, decoded on first use. */
   get profile(): Readonly<Profile> {
-    this.#profile ??= readProfile(this.extensions, this.issuer);
+    this.#profile ??= readProfile(this.extensions);
     return this.#profile;
   }
 

@@ -2,18 +2,19 @@ import { detach } from '../wire/bytes.js';
 import type { SignatureAlgorithm } from '../wire/schemes.js';
 import { readSigned, type Signed } from './algorithms.js';
 import type { Certificate } from './certificate.js';
+import { CrlEntries, type Revocation } from './crl-entries.js';
 import { type Der, malformed, parseDer, primitive, TAG } from './der.js';
 import {
   ALL_REASONS,
   type AuthorityKeyId,
   type DistributionPoint,
   findExtension,
+  pointKeys,
   readAuthorityKeyId,
   readDistributionPoints,
   readExtensions,
-  readPointNames,
+  readPointName,
 } from './extensions.js';
-import { directoriesOf, type GeneralName, readGeneralNames } from './general-name.js';
 import { Name } from './name.js';
 import { OID } from './oids.js';
 
@@ -39,19 +40,10 @@ export function reasonName(reason: number): string {
   return REASONS[reason] ?? '(UNKNOWN)';
 }
 
-export interface Revocation {
-  readonly time: number;
-  /** A CRLReason number. */
-  readonly reason: number | undefined;
-}
-
-interface Entry extends Revocation {
-  readonly issuers: ReadonlySet<string>;
-}
-
 /** The issuing distribution point (RFC 5280, section 5.2.5). */
 export interface CrlScope {
-  readonly names?: readonly GeneralName[] | undefined;
+  /** The `pointKeys` of its name. */
+  readonly served?: ReadonlySet<string> | undefined;
   readonly onlyUsers?: boolean;
   readonly onlyCas?: boolean;
   readonly onlyAttributes?: boolean;
@@ -79,9 +71,9 @@ export class Crl implements Signed {
   readonly signatureOid: string;
   readonly signatureAlgorithm: SignatureAlgorithm | undefined;
   readonly signature: Buffer;
-  #unhandledCritical: string | undefined;
-  /** By serial number. */
-  readonly #entries = new Map<string, Entry[]>();
+  /** The first critical extension, of the list or of an entry, that we do not act on. */
+  readonly unhandledCritical: string | undefined;
+  readonly #entries: CrlEntries | undefined;
 
   static parse(der: Buffer): Crl {
     if (der.length > MAX_CRL_BYTES) throw malformed('the CRL', `it is longer than ${MAX_CRL_BYTES} bytes`);
@@ -114,41 +106,16 @@ export class Crl implements Signed {
     this.number = decode(OID.crlNumber, readCrlNumber);
     this.baseNumber = decode(OID.deltaCrlIndicator, readCrlNumber);
     this.authorityKeyId = decode(OID.authorityKeyIdentifier, readAuthorityKeyId);
-    this.freshestCrl = decode(OID.freshestCrl, (value) => readDistributionPoints(value, this.issuer));
+    this.freshestCrl = decode(OID.freshestCrl, readDistributionPoints);
     const scope = decode(OID.issuingDistributionPoint, (value) => readScope(value, this.issuer));
     this.scope = scope ?? { reasons: ALL_REASONS };
-    this.#unhandledCritical = extensions.find(({ oid, critical }) => critical && !HANDLED.includes(oid))?.oid;
-    if (entries) this.#readEntries(entries);
-  }
-
-  /** The first critical extension, of the list or of an entry, that we do not act on. */
-  get unhandledCritical(): string | undefined {
-    return this.#unhandledCritical;
-  }
-
-  #readEntries(list: Der): void {
-    // An entry with no certificateIssuer has that of the entry before it (RFC 5280, section 5.3.3).
-    let issuers = new Set([this.issuer.key]);
-    for (const entries = list.fields(); !entries.done; ) {
-      const fields = entries.next().fields();
-      const serial = fields.next().integer().toString('latin1');
-      const time = fields.next().time();
-      let reason: number | undefined;
-      for (const { oid, critical, value } of readExtensions(fields.done ? undefined : fields.only())) {
-        if (oid === OID.crlReason) reason = value.inner().number(TAG.enumerated);
-        else if (oid === OID.certificateIssuer) {
-          issuers = new Set(directoriesOf(readGeneralNames(value.inner())).map((name) => name.key));
-        } else if (critical) this.#unhandledCritical ??= oid;
-      }
-      const others = this.#entries.get(serial);
-      if (others) others.push({ time, reason, issuers });
-      else this.#entries.set(serial, [{ time, reason, issuers }]);
-    }
+    this.#entries = entries && new CrlEntries(entries, this.issuer);
+    const unhandled = extensions.find(({ oid, critical }) => critical && !HANDLED.includes(oid));
+    this.unhandledCritical = unhandled?.oid ?? this.#entries?.unhandledCritical;
   }
 
   find(certificate: Certificate): Revocation | undefined {
-    const entries = this.#entries.get(certificate.serialNumber.toString('latin1'));
-    return entries?.find(({ issuers }) => issuers.has(certificate.issuer.key));
+    return this.#entries?.find(certificate);
   }
 }
 
@@ -163,7 +130,7 @@ function readScope(value: Der, issuer: Name): CrlScope {
   const flag = (number: number) => fields.optional(primitive(number))?.boolean(primitive(number)) ?? false;
   const point = fields.explicit(0);
   const scope = {
-    names: point && readPointNames(point, issuer),
+    served: point && new Set(pointKeys(readPointName(point), issuer)),
     onlyUsers: flag(1),
     onlyCas: flag(2),
     reasons: (fields.optional(primitive(3))?.flags(primitive(3)) ?? ALL_REASONS) & ALL_REASONS,

@@ -29,8 +29,8 @@ export const constructed = (number: number): number => 0xa0 | number;
 
 export const MAX_DER_DEPTH = 32;
 const MAX_OID_BYTES = 128;
-const UTC_TIME = /^(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)Z$/;
-const GENERALIZED_TIME = /^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)(?:\.\d{1,9})?Z$/;
+const UTC_TIME = /^\d{12}Z$/;
+const GENERALIZED_TIME = /^\d{14}(?:\.\d{1,9})?Z$/;
 
 export function malformed(what: string, reason: string): TlsError {
   return new TlsError('certificate', 'ERR_SSL_ASN1_LIB', `${what} is malformed: ${reason}`, {
@@ -69,6 +69,11 @@ export class Der {
   /** Tag, length and content. */
   get raw(): Buffer {
     return this.#bytes.subarray(this.#start, this.#end);
+  }
+
+  /** The length of `raw`. */
+  get size(): number {
+    return this.#end - this.#start;
   }
 
   get content(): Buffer {
@@ -181,15 +186,19 @@ export class Der {
   time(): number {
     const short = this.tag === TAG.utcTime;
     if (!short) this.expect(TAG.generalizedTime);
-    const match = (short ? UTC_TIME : GENERALIZED_TIME).exec(this.#bytes.toString('latin1', this.#body, this.#end));
-    if (!match) throw this.fault('a date is not in the form that RFC 5280 requires');
-    const [, year = 0, month = 0, day = 0, hour = 0, minute = 0, second = 0] = match.map(Number);
+    const text = this.#bytes.toString('latin1', this.#body, this.#end);
+    if (!(short ? UTC_TIME : GENERALIZED_TIME).test(text))
+      throw this.fault('a date is not in the form that RFC 5280 requires');
+    const at = short ? 0 : 2;
+    const year = twoDigits(text, at) + 100 * (short ? (text < '50' ? 20 : 19) : twoDigits(text, 0));
+    const [month, day] = [twoDigits(text, at + 2), twoDigits(text, at + 4)];
+    const [hour, minute, second] = [twoDigits(text, at + 6), twoDigits(text, at + 8), twoDigits(text, at + 10)];
     const date = new Date(0);
-    date.setUTCFullYear(short ? year + (year < 50 ? 2000 : 1900) : year, month - 1, day);
+    const midnight = date.setUTCFullYear(year, month - 1, day);
     if (date.getUTCMonth() !== month - 1 || hour > 23 || minute > 59 || second > 59) {
       throw this.fault('a date does not exist');
     }
-    return date.setUTCHours(hour, minute, second);
+    return midnight + ((hour * 60 + minute) * 60 + second) * 1000;
   }
 
   /** Any of the character string types; undefined for another type. */
@@ -225,6 +234,10 @@ export class Der {
     }
     return text;
   }
+}
+
+function twoDigits(text: string, at: number): number {
+  return (text.charCodeAt(at) & 15) * 10 + (text.charCodeAt(at + 1) & 15);
 }
 
 function firstArcs(both: number | bigint): string {

@@ -1,7 +1,14 @@
 import { TlsError } from '../wire/error.js';
-import { constructed, type Der, parseDer, primitive, TAG } from './der.js';
+import { constructed, type Der, primitive, TAG } from './der.js';
 import { der } from './der-writer.js';
-import { directoriesOf, type GeneralName, readGeneralName, readGeneralNames } from './general-name.js';
+import {
+  directoriesOf,
+  directoryKey,
+  type GeneralName,
+  generalNameKey,
+  readGeneralName,
+  readGeneralNames,
+} from './general-name.js';
 import { Name } from './name.js';
 import { OID, shortName } from './oids.js';
 
@@ -50,8 +57,14 @@ export interface AuthorityKeyId {
   readonly serialNumber: Buffer | undefined;
 }
 
-export interface DistributionPoint {
-  readonly names: readonly GeneralName[] | undefined;
+/** A DistributionPointName, which has one of its two forms. */
+export interface PointName {
+  readonly names?: readonly GeneralName[];
+  /** The one component that follows the name of the CRL's issuer. */
+  readonly relativeName?: Name;
+}
+
+export interface DistributionPoint extends PointName {
   /** A mask of ReasonFlags. */
   readonly reasons: number;
   readonly crlIssuers: readonly Name[] | undefined;
@@ -109,14 +122,17 @@ export function readAuthorityKeyId(element: Der): AuthorityKeyId {
   return { keyId, issuer: names && directoriesOf(readGeneralNames(names, names.tag))[0], serialNumber };
 }
 
-/** A DistributionPointName. One that is relative is completed with the name of the CRL's issuer. */
-export function readPointNames(element: Der, crlIssuer: Name): GeneralName[] {
-  if (element.tag === constructed(0)) return readGeneralNames(element, element.tag);
-  const last = der.element(TAG.set, element.octets(constructed(1)));
-  return [{ type: 'directory', name: Name.parse(der.sequence(parseDer(crlIssuer.der, 'a name').content, last)) }];
+export function readPointName(element: Der): PointName {
+  if (element.tag === constructed(0)) return { names: readGeneralNames(element, element.tag) };
+  return { relativeName: Name.parse(der.sequence(der.element(TAG.set, element.octets(constructed(1))))) };
 }
 
-export function readDistributionPoints(element: Der, issuer: Name): DistributionPoint[] {
+/** The `generalNameKey` of each name of a point. Undefined if it has none. */
+export function pointKeys({ names, relativeName }: PointName, crlIssuer: Name): string[] | undefined {
+  return relativeName ? [directoryKey(crlIssuer) + relativeName.key] : names?.map(generalNameKey);
+}
+
+export function readDistributionPoints(element: Der): DistributionPoint[] {
   return element.items().map((item) => {
     const fields = item.fields();
     const point = fields.explicit(0);
@@ -125,7 +141,7 @@ export function readDistributionPoints(element: Der, issuer: Name): Distribution
     fields.end();
     if (!point && !issuers) throw item.fault('a distribution point names neither a place nor an issuer');
     const crlIssuers = issuers && directoriesOf(readGeneralNames(issuers, issuers.tag));
-    return { names: point && readPointNames(point, crlIssuers?.[0] ?? issuer), reasons, crlIssuers };
+    return { ...(point && readPointName(point)), reasons, crlIssuers };
   });
 }
 
@@ -178,7 +194,7 @@ function readPolicyConstraints(element: Der): Profile {
 }
 
 /** Each extension that we act on, and so may be critical. */
-const READERS: Readonly<Record<string, (value: Der, issuer: Name) => Profile>> = {
+const READERS: Readonly<Record<string, (value: Der) => Profile>> = {
   [OID.basicConstraints]: readBasicConstraints,
   [OID.keyUsage]: (value) => ({ keyUsage: value.flags() }),
   [OID.extendedKeyUsage]: (value) => ({ extendedKeyUsage: value.items().map((item) => item.oid()) }),
@@ -191,8 +207,8 @@ const READERS: Readonly<Record<string, (value: Der, issuer: Name) => Profile>> =
   [OID.policyMappings]: (value) => ({ policyMappings: readPairs(value).map((pair) => [pair.oid, pair.value.oid()]) }),
   [OID.policyConstraints]: readPolicyConstraints,
   [OID.inhibitAnyPolicy]: (value) => ({ inhibitAnyPolicy: value.number() }),
-  [OID.crlDistributionPoints]: (value, issuer) => ({ distributionPoints: readDistributionPoints(value, issuer) }),
-  [OID.freshestCrl]: (value, issuer) => ({ freshestCrl: readDistributionPoints(value, issuer) }),
+  [OID.crlDistributionPoints]: (value) => ({ distributionPoints: readDistributionPoints(value) }),
+  [OID.freshestCrl]: (value) => ({ freshestCrl: readDistributionPoints(value) }),
   [OID.authorityInfoAccess]: (value) => ({
     access: readPairs(value).map((pair) => ({ method: pair.oid, location: readGeneralName(pair.value) })),
   }),
@@ -210,7 +226,7 @@ const NEVER_CRITICAL: readonly string[] = [
   OID.tlsFeature,
 ];
 
-export function readProfile(extensions: readonly Extension[], issuer: Name): Profile {
+export function readProfile(extensions: readonly Extension[]): Profile {
   const profile: Profile = {};
   const seen = new Set<string>();
   for (const { oid, critical, value } of extensions) {
@@ -219,7 +235,7 @@ export function readProfile(extensions: readonly Extension[], issuer: Name): Pro
     if (seen.has(oid)) profile.invalid ??= `it has two ${shortName(oid)} extensions`;
     seen.add(oid);
     try {
-      if (read) Object.assign(profile, read(value.inner(), issuer));
+      if (read) Object.assign(profile, read(value.inner()));
     } catch (error) {
       if (!(error instanceof TlsError)) throw error;
       profile.invalid ??= `its ${shortName(oid)} extension cannot be read (${error.message})`;

@@ -43,9 +43,11 @@ export function readGeneralNames(element: Der, tag: number = TAG.sequence): Gene
   return element.items(tag).map(readGeneralName);
 }
 
+export const directoryKey = (name: Name): string => `directory:${name.key}`;
+
 /** The same for names that are the same. */
 export function generalNameKey(name: GeneralName): string {
-  if (name.type === 'directory') return `directory:${name.name.key}`;
+  if (name.type === 'directory') return directoryKey(name.name);
   if (name.type === 'other') return `other:${name.oid}:${name.value.raw.toString('hex')}`;
   return `${name.type}:${'bytes' in name ? name.bytes.toString('hex') : name.text}`;
 }

@@ -2,7 +2,7 @@
 import { TlsError } from '../../wire/error.js';
 import { HASH_OIDS, keyStrength, type Signed, signatureStrength } from '../algorithms.js';
 import type { Certificate } from '../certificate.js';
-import type { Revocation } from '../crl.js';
+import type { Revocation } from '../crl-entries.js';
 import { findExtension } from '../extensions.js';
 import { OID } from '../oids.js';
 import { describeRevocation } from '../path/revocation.js';

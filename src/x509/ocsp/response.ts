@@ -1,7 +1,7 @@
 // The syntax of an OCSP response: RFC 6960, section 4.2.1.
 import { readAlgorithm, readSigned, type Signed } from '../algorithms.js';
 import { Certificate } from '../certificate.js';
-import type { Revocation } from '../crl.js';
+import type { Revocation } from '../crl-entries.js';
 import { constructed, type Der, malformed, parseDer, primitive, TAG } from '../der.js';
 import { type Extension, readExtensions } from '../extensions.js';
 import { Name } from '../name.js';

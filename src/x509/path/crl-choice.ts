@@ -1,8 +1,8 @@
 // Which CRL speaks for a certificate: RFC 5280, sections 6.3.3 (b) to (e) and 5.2.4.
 import type { Certificate } from '../certificate.js';
 import type { Crl } from '../crl.js';
-import { ALL_REASONS, type DistributionPoint } from '../extensions.js';
-import { generalNameKey } from '../general-name.js';
+import { ALL_REASONS, type DistributionPoint, pointKeys } from '../extensions.js';
+import { directoryKey } from '../general-name.js';
 import type { Name } from '../name.js';
 import type { Validation } from './validation.js';
 
@@ -19,28 +19,32 @@ function isUsable({ options }: Validation, { baseNumber, scope }: Crl): boolean 
 
 /** The complete CRLs of the certificate's issuer and of those to whom it delegates. */
 export function candidateCrls(validation: Validation, { issuer, profile }: Certificate): Crl[] {
-  const delegates = (profile.distributionPoints ?? []).flatMap(({ crlIssuers }) => crlIssuers ?? []);
+  const points = profile.distributionPoints ?? [];
+  const delegates = points.flatMap(({ crlIssuers }) => crlIssuers ?? []);
   validation.willCompare(delegates.length * (1 + (validation.options.crls?.length ?? 0)));
   const indirect = delegates.flatMap((name) => issuedBy(validation, name)).filter(({ scope }) => scope.indirect);
-  return [...new Set([...issuedBy(validation, issuer), ...indirect])].filter((crl) => isUsable(validation, crl));
+  const crls = [...new Set([...issuedBy(validation, issuer), ...indirect])].filter((crl) => isUsable(validation, crl));
+  validation.willCompare(crls.length * points.reduce((sum, { names }) => sum + (names?.length || 1), delegates.length));
+  return crls;
 }
 
 function servesPoint(crl: Crl, point: DistributionPoint, issuer: Name): boolean {
   const { crlIssuers } = point;
   if (!(crlIssuers ?? [issuer]).some((name) => name.equals(crl.issuer))) return false;
-  if (!crl.scope.names) return true;
-  const served = new Set(crl.scope.names.map(generalNameKey));
-  const names = point.names ?? (crlIssuers ?? []).map((name) => ({ type: 'directory', name }) as const);
-  return names.some((name) => served.has(generalNameKey(name)));
+  const { served } = crl.scope;
+  return (
+    !served || (pointKeys(point, crl.issuer) ?? (crlIssuers ?? []).map(directoryKey)).some((key) => served.has(key))
+  );
 }
 
 /** The mask of the reasons for which the CRL would list the certificate; 0 if that is outside its scope. */
 export function coveredReasons(crl: Crl, { isCa, issuer, profile }: Certificate): number {
-  const { onlyAttributes, onlyUsers, onlyCas, names, reasons } = crl.scope;
+  const { onlyAttributes, onlyUsers, onlyCas, served, reasons } = crl.scope;
   if (onlyAttributes || (isCa ? onlyUsers : onlyCas)) return 0;
   const points = (profile.distributionPoints ?? []).filter((point) => servesPoint(crl, point, issuer));
   if (points.length > 0) return points.reduce((mask, point) => mask | point.reasons, 0) & reasons;
-  return !names && crl.issuer.equals(issuer) ? reasons : 0;
+  // Every certificate also has a point that bears the name of its issuer (the end of section 6.3.3).
+  return crl.issuer.equals(issuer) && (!served || served.has(directoryKey(issuer))) ? reasons : 0;
 }
 
 export function isFresh(validation: Validation, crl: Crl): boolean {

@@ -1,7 +1,8 @@
 // Revocation by CRL: RFC 5280, section 6.3.
 import type { PublicKey } from '../../crypto/primitives.js';
 import type { Certificate } from '../certificate.js';
-import { type Crl, REMOVE_FROM_CRL, type Revocation, reasonName } from '../crl.js';
+import { type Crl, REMOVE_FROM_CRL, reasonName } from '../crl.js';
+import type { Revocation } from '../crl-entries.js';
 import { ALL_REASONS } from '../extensions.js';
 import { fitsKeyId, isSelfSigned } from '../issuer.js';
 import type { ProblemCode } from '../problems.js';

@@ -1,9 +1,11 @@
 import { expect, test } from 'vitest';
+import { Crl } from '../../../src/x509/crl.js';
 import { verifyChain } from '../../../src/x509/verify.js';
-import { issue, makeKey, pki } from '../../support/pki.js';
+import { issue, issueCrl, makeKey, name, pki } from '../../support/pki.js';
 import { crypto, line, parsed, problemsOf, storeOf, verify } from '../../support/verdicts.js';
 import { exclude, mailbox, permit } from './cases/constraints.js';
 import { mappings, policies } from './cases/policies.js';
+import { pointingAt, relativeName } from './cases/revocation.js';
 
 const times = (count, make) => Array.from({ length: count }, (_, at) => make(at));
 
@@ -95,6 +97,21 @@ test('international names are converted only so often, and only if the DNS could
 test('a long name is not written out for problem after problem', () => {
   const leaf = line(...times(20, () => exclude('DNS:a.test')), { subject: '\x01'.repeat(50_000), san: ['DNS:a.test'] });
   expect(problemsOf(verify(leaf))).toEqual(['CERT_CHAIN_TOO_LONG@0']);
+});
+
+test('distribution points that are named below their issuer hold no copies of its name', () => {
+  const issuer = { ...pki.root, subject: name('x'.repeat(50_000)) };
+  const leaf = parsed(issue({ issuer, ...pointingAt(...times(2000, () => relativeName('1'))) }));
+  const before = process.memoryUsage().arrayBuffers;
+  expect(leaf.profile.distributionPoints).toHaveLength(2000);
+  expect(process.memoryUsage().arrayBuffers - before).toBeLessThan(10 << 20);
+});
+
+test('distribution points times CRLs are bounded', () => {
+  const leaf = issue({ issuer: pki.inter, ...pointingAt(...times(5000, () => relativeName('1'))) });
+  const { der } = issueCrl({ issuer: pki.inter });
+  const against = (count) => problemsOf(verify(leaf, { crlCheck: 'leaf', crls: times(count, () => Crl.parse(der)) }));
+  expect([against(2), against(300)]).toEqual([[], ['CERT_CHAIN_TOO_LONG@0']]);
 });
 
 test('mappings that would make a tree of 8^20 policies are followed (RFC 9618)', () => {

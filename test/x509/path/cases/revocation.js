@@ -1,5 +1,5 @@
-import { bits, explicit, integer, NULL, sequence, time, tlv } from '../../../support/der.js';
-import { DAY, extension, issue, issueCrl, pki, signerOf } from '../../../support/pki.js';
+import { bits, explicit, integer, NULL, oid, sequence, time, tlv, utf8 } from '../../../support/der.js';
+import { DAY, extension, generalName, issue, issueCrl, name, pki, signerOf } from '../../../support/pki.js';
 import { crlAt, forged, line, namedBits, pointName } from '../../../support/verdicts.js';
 
 const REVOKED = 'CERT_REVOKED@0';
@@ -58,6 +58,13 @@ function secondKey(issuer, more) {
 }
 
 const byReason = (revoked, ...reasons) => crl({ revoked, extensions: [scope(namedBits(0x83, ...reasons))] });
+const fullName = (text) => explicit(0, explicit(0, explicit(4, name(text))));
+export const relativeName = (text) => explicit(0, explicit(1, sequence(oid('2.5.4.3'), utf8(text))));
+export const pointingAt = (...points) => ({
+  extensions: [extension('2.5.29.31', sequence(points.map((point) => sequence(point))))],
+});
+const partition = (ofCrl, ofLeaf) =>
+  check([crl({ extensions: [scope(ofCrl)] })], '-crl_check', issue({ issuer: pki.inter, ...pointingAt(ofLeaf) }));
 const pointing = () => issue({ issuer: pki.inter, extensions: [crlAt('http://crl.test/1')] });
 
 export const REVOCATION = [
@@ -116,6 +123,24 @@ export const REVOCATION = [
     'the CRL of another distribution point',
     'DIFFERENT_CRL_SCOPE@0',
     () => check([crl({ extensions: [scope(pointName('http://crl.test/2'))] })], '-crl_check', pointing()),
+  ],
+  ['a point named below its issuer', '', () => partition(fullName('/CN=Test Intermediate/CN=1'), relativeName('1'))],
+  ['the same, named so by the CRL', '', () => partition(relativeName('1'), fullName('/CN=Test Intermediate/CN=1'))],
+  ['another point below that issuer', 'DIFFERENT_CRL_SCOPE@0', () => partition(relativeName('2'), relativeName('1'))],
+  [
+    'a CRL whose point is the issuer itself',
+    REVOKED,
+    () => check([crl({ revoked: [pki.ec], extensions: [scope(fullName(pki.inter.subject))] })]),
+    'OpenSSL 3.0 finds it out of scope',
+  ],
+  [
+    'listed under an issuer that has no distinguished name',
+    'UNHANDLED_CRITICAL_CRL_EXTENSION@0',
+    () => {
+      const whose = extension('2.5.29.29', sequence(generalName('URI:http://ca.test/')), true);
+      return check([crlWithEntries(pki.inter, [[pki.ec, whose]], [scope(yes(4))])], EXTENDED);
+    },
+    'OpenSSL passes over the entry',
   ],
   ['a CRL for CAs only', 'DIFFERENT_CRL_SCOPE@0', () => check([crl({ extensions: [scope(yes(2))] })])],
   ['a CRL for leaves only', '', () => check([crl({ extensions: [scope(yes(1))] })])],
