@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
 import { usableRecords } from '../../src/x509/dane.js';
-import { storeOf, verify } from '../support/verdicts.js';
+import { tlsa } from '../support/evidence.js';
+import { issue } from '../support/pki.js';
+import { problemsOf, storeOf, verify } from '../support/verdicts.js';
 import { DANE_CASES } from './dane-cases.js';
 
 for (const { title, depth, codes, make } of DANE_CASES) {
@@ -12,6 +14,13 @@ for (const { title, depth, codes, make } of DANE_CASES) {
     if (depth !== undefined) expect(verdict.dane.depth).toBe(depth);
   });
 }
+
+test('a key in a record is held to the security level', () => {
+  const root = issue({ subject: 'Weak Root', ca: true, key: 'rsa1024' });
+  const dane = { records: usableRecords([tlsa(2, 1, 0, root)]) };
+  const at = (securityLevel) => problemsOf(verify(issue({ issuer: root }), { dane, securityLevel }));
+  expect([at(1), at(2)]).toEqual([[], ['CA_KEY_TOO_SMALL@0']]);
+});
 
 test('a record may be spread over lines, as in a zone file', () => {
   const [{ data }] = usableRecords([`3 1 1 ( ${'AB'.repeat(16)}\n ${'ab'.repeat(16)} )`]);

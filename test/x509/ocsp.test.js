@@ -1,8 +1,9 @@
 import { describe, expect, test } from 'vitest';
+import { verifyChain } from '../../src/x509/verify.js';
 import { NULL } from '../support/der.js';
 import { mustStaple, ocspResponse, responder, TRY_LATER } from '../support/evidence.js';
 import { DAY, extension, issue, pki } from '../support/pki.js';
-import { forged, line, problemsOf, storeOf, verify } from '../support/verdicts.js';
+import { crypto, forged, line, parsed, problemsOf, storeOf, verify } from '../support/verdicts.js';
 
 const MINUTE = 60_000;
 const STALE = { thisUpdate: Date.now() - 9 * DAY, nextUpdate: Date.now() - DAY };
@@ -95,4 +96,15 @@ describe.each([
     );
     expect(verdicts.map(({ problems }) => problems.map(({ code }) => code).join())).toEqual(codes);
   });
+});
+
+test("the issuer's name is hashed once, however many answers there are", () => {
+  let hashes = 0;
+  const counting = Object.create(crypto, {
+    supports: { value: (...words) => crypto.supports(...words) },
+    verify: { value: (...words) => crypto.verify(...words) },
+    hash: { value: (...words) => ++hashes && crypto.hash(...words) },
+  });
+  const options = { trust: storeOf(pki.root), ocspResponse: ocspResponse({ answers: Array(500).fill({}) }) };
+  expect([verifyChain(pki.ec.chain.map(parsed), options, counting).ocsp.status, hashes]).toEqual(['good', 2]);
 });

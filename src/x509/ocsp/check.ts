@@ -8,7 +8,7 @@ import { OID } from '../oids.js';
 import { describeRevocation } from '../path/revocation.js';
 import type { Validation } from '../path/validation.js';
 import { formatTime } from '../text.js';
-import { type BasicResponse, type CertificateId, parseOcspResponse, type SingleResponse } from './response.js';
+import { type BasicResponse, parseOcspResponse, type SingleResponse } from './response.js';
 
 const CLOCK_SKEW = 5 * 60_000;
 /** How long an answer without a nextUpdate is believed. */
@@ -34,13 +34,21 @@ export function expiryOf(answer: { readonly thisUpdate: number; readonly nextUpd
   return answer.nextUpdate ?? answer.thisUpdate + MAX_UNDATED_AGE;
 }
 
-function identifies({ crypto }: Validation, id: CertificateId, certificate: Certificate, issuer: Certificate): boolean {
-  const hash = HASH_OIDS[id.hashOid];
-  if (!hash || !id.serialNumber.equals(certificate.serialNumber) || !crypto.supports('hash', hash)) return false;
-  return (
-    id.nameHash.equals(crypto.hash(hash, certificate.issuer.der)) &&
-    id.keyHash.equals(crypto.hash(hash, issuer.publicKey.raw))
-  );
+/** The answers on one certificate. Its issuer is hashed once for each algorithm, since the peer chooses every size. */
+function answersOn(
+  { crypto }: Validation,
+  basic: BasicResponse,
+  certificate: Certificate,
+  issuer: Certificate,
+): SingleResponse[] {
+  const ofSerial = basic.responses.filter(({ id }) => id.serialNumber.equals(certificate.serialNumber));
+  return Object.entries(HASH_OIDS).flatMap(([oid, hash]) => {
+    const ofHash = ofSerial.filter(({ id }) => id.hashOid === oid);
+    if (ofHash.length === 0 || !crypto.supports('hash', hash)) return [];
+    const nameHash = crypto.hash(hash, certificate.issuer.der);
+    const keyHash = crypto.hash(hash, issuer.publicKey.raw);
+    return ofHash.filter(({ id }) => id.nameHash.equals(nameHash) && id.keyHash.equals(keyHash));
+  });
 }
 
 function isSoundlySigned(validation: Validation, signed: Signed, { publicKey }: Certificate): boolean {
@@ -123,7 +131,7 @@ export function checkOcspResponse(
   const { basic, statusName } = response;
   if (!basic) return invalid(`is the error "${statusName}"`);
   if (!issuer) return invalid("cannot be checked without the certificate's issuer");
-  const answers = basic.responses.filter(({ id }) => identifies(validation, id, certificate, issuer));
+  const answers = answersOn(validation, basic, certificate, issuer);
   const answer = answers.find(({ status }) => status === 'revoked') ?? answers[0];
   if (!answer) return invalid('is about another certificate');
   const fault = signerFault(validation, basic, certificate, issuer);

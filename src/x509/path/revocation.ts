@@ -9,6 +9,7 @@ import type { ProblemCode } from '../problems.js';
 import { formatTime } from '../text.js';
 import { candidateCrls, coveredReasons, deltaFor, isFresh } from './crl-choice.js';
 import type { Inspection, Member } from './inspection.js';
+import { isSuiteBSigned } from './strength.js';
 
 /** How to judge a certificate that has signed a CRL and is not on the path. */
 export interface SignerCheck {
@@ -97,6 +98,9 @@ function applyCrl(inspection: Inspection, member: Member, choice: Choice, signer
     const isKeptUp = crl === base && delta && isFresh(validation, delta);
     if (validation.isPast(crl.nextUpdate) && !isKeptUp) {
       report('CRL_HAS_EXPIRED', `expired on ${formatTime(crl.nextUpdate ?? 0)}`);
+    }
+    if (validation.options.suiteB && signer && !isSuiteBSigned(crl, signer.key)) {
+      report('SUITE_B_INVALID_SIGNATURE_ALGORITHM', 'is not signed as Suite B demands');
     }
     if (!(signer ? [signer] : genuine).some(({ key }) => validation.isSignedBy(crl, key))) {
       report('CRL_SIGNATURE_FAILURE', 'has a wrong signature');

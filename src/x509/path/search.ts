@@ -45,6 +45,11 @@ function shareKey(left: Certificate, right: Certificate): boolean {
   return left.publicKey.spki.equals(right.publicKey.spki) && left.subject.equals(right.subject);
 }
 
+/** A rejection holds for a name and key: anyone can respell an ECDSA signature, and so make "another" certificate. */
+function isRejected(named: readonly Link[], certificate: Certificate): boolean {
+  return named.some((link) => link.standing === 'rejected' && shareKey(link.certificate, certificate));
+}
+
 /** A path gains nothing by coming back to a name and key that it has passed. */
 function revisits(links: readonly Link[], issuer: Certificate): boolean {
   return links.some(({ certificate }) => shareKey(certificate, issuer));
@@ -100,11 +105,9 @@ function* extend(validation: Validation, links: readonly Link[], top: Link): Gen
     return;
   }
   const named = listed(validation, certificate.issuer);
-  // A rejection holds for a name and key: anyone can respell an ECDSA signature, and so make "another" certificate.
-  const rejected = named.filter(({ standing }) => standing === 'rejected').map((link) => link.certificate);
   const linkTo = (issuer: Certificate, standing?: Standing): Link => ({
     certificate: issuer,
-    standing: rejected.some((each) => shareKey(each, issuer)) ? 'rejected' : standing,
+    standing: isRejected(named, issuer) ? 'rejected' : standing,
   });
   const stored = named
     .filter((link) => mayHaveIssued(link.certificate, certificate))
@@ -130,11 +133,16 @@ function* tryEach(validation: Validation, links: readonly Link[], issuers: Link[
   }
 }
 
+function leafInStore(validation: Validation, leaf: Certificate): Link | undefined {
+  const named = listed(validation, leaf.subject);
+  if (isRejected(named, leaf)) return { certificate: leaf, standing: 'rejected' };
+  return named.find(({ certificate }) => certificate.equals(leaf));
+}
+
 export function* findPaths(validation: Validation, leaf: Certificate): Generator<Path> {
-  const inStore = () => listed(validation, leaf.subject).find(({ certificate }) => certificate.equals(leaf));
   const selfSigned = isSelfSigned(leaf);
-  const first = (selfSigned && inStore()) || { certificate: leaf };
-  const pinned = !selfSigned && validation.options.partialChain ? inStore() : undefined;
+  const first = (selfSigned && leafInStore(validation, leaf)) || { certificate: leaf };
+  const pinned = !selfSigned && validation.options.partialChain ? leafInStore(validation, leaf) : undefined;
   if (pinned?.standing !== 'rejected') yield* extend(validation, [first], first);
   if (pinned) yield* endings(validation, [pinned], pinned);
 }

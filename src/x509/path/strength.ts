@@ -1,25 +1,25 @@
 // Which keys and signature algorithms a path may use: security levels, a policy's lists and Suite B.
 import type { PublicKey } from '../../crypto/primitives.js';
-import { keyStrength, signatureStrength } from '../algorithms.js';
+import { keyStrength, parsePublicKey, type Signed, signatureStrength } from '../algorithms.js';
 import { longName } from '../oids.js';
 import type { ProblemCode } from '../problems.js';
 import type { Inspection, Member } from './inspection.js';
+import type { Validation } from './validation.js';
 
 const nameOfKey = ({ type, bits, curve }: PublicKey) =>
   type === 'unknown' ? 'of an unknown type' : `(${curve ?? `${type.toUpperCase()}, ${bits} bits`})`;
 
-export function checkKey(inspection: Inspection, member: Member): void {
-  const { minStrength, options } = inspection.validation;
-  const { key } = member;
-  const code = member.depth === 0 ? 'EE_KEY_TOO_SMALL' : 'CA_KEY_TOO_SMALL';
+function keyFault({ minStrength, options }: Validation, key: PublicKey): string | undefined {
+  if (keyStrength(key) < minStrength) return `a key ${nameOfKey(key)} with fewer than ${minStrength} bits of security`;
   const isListed = options.keyKinds?.some(
     ({ type, bits = key.bits, curve = key.curve }) => type === key.type && bits === key.bits && curve === key.curve,
   );
-  if (keyStrength(key) < minStrength) {
-    inspection.report(code, member, `has a key ${nameOfKey(key)} with fewer than ${minStrength} bits of security`);
-  } else if (isListed === false) {
-    inspection.report(code, member, `has a key ${nameOfKey(key)} that the policy does not allow`);
-  }
+  return isListed === false ? `a key ${nameOfKey(key)} that the policy does not allow` : undefined;
+}
+
+export function checkKey(inspection: Inspection, member: Member): void {
+  const fault = keyFault(inspection.validation, member.key);
+  if (fault) inspection.report(member.depth === 0 ? 'EE_KEY_TOO_SMALL' : 'CA_KEY_TOO_SMALL', member, `has ${fault}`);
 }
 
 function checkAlgorithm(inspection: Inspection, member: Member): void {
@@ -41,21 +41,28 @@ export function checkStrength(inspection: Inspection): void {
     if (member.depth > 0) checkKey(inspection, member);
     if (member !== inspection.anchor) checkAlgorithm(inspection, member);
   }
+  const { dane } = inspection.path;
+  const fault = dane?.bareKey && keyFault(inspection.validation, parsePublicKey(dane.record.data));
+  if (fault) inspection.report('CA_KEY_TOO_SMALL', inspection.top, `is signed by ${fault}`);
 }
 
 const SUITE_B_HASHES: Readonly<Record<string, string>> = { secp256r1: 'sha256', secp384r1: 'sha384' };
 const SUITE_B_CURVES = { '128-only': ['secp256r1'], '128': ['secp256r1', 'secp384r1'], '192': ['secp384r1'] };
+
+/** Whether `key` has signed with ECDSA and the hash that goes with its curve. */
+export function isSuiteBSigned({ signatureAlgorithm }: Signed, { curve = '' }: PublicKey): boolean {
+  return signatureAlgorithm?.kind === 'ecdsa' && signatureAlgorithm.hash === SUITE_B_HASHES[curve];
+}
 
 type Breach = [ProblemCode, Member, string];
 
 /** `signed` is the certificate that the member's key has signed. */
 function suiteBBreach(member: Member, signed: Member | undefined, curves: readonly string[]): Breach | undefined {
   const { type, curve = '' } = member.key;
-  const algorithm = signed?.certificate.signatureAlgorithm;
   if (member.certificate.version !== 3) return ['SUITE_B_INVALID_VERSION', member, 'is not of version 3'];
   if (type !== 'ec') return ['SUITE_B_INVALID_ALGORITHM', member, 'has no elliptic curve key'];
   if (!SUITE_B_HASHES[curve]) return ['SUITE_B_INVALID_CURVE', member, 'has a key on neither P-256 nor P-384'];
-  if (signed && (algorithm?.kind !== 'ecdsa' || algorithm.hash !== SUITE_B_HASHES[curve])) {
+  if (signed && !isSuiteBSigned(signed.certificate, member.key)) {
     return ['SUITE_B_INVALID_SIGNATURE_ALGORITHM', signed, `is not signed with ECDSA and ${SUITE_B_HASHES[curve]}`];
   }
   if (!curves.includes(curve)) {

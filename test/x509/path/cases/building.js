@@ -224,6 +224,17 @@ export const BUILDING = [
       return { leaf: pki.ec, untrusted: [pki.inter, cross], trusted, flags: '-purpose sslserver' };
     },
   ],
+  [
+    'a rejected leaf whose signature is respelled, with -partial_chain',
+    'CERT_REJECTED@0',
+    () => ({
+      leaf: respelled(pki.ec),
+      untrusted: [pki.inter],
+      trusted: [rejectedForServers(pki.ec), pki.root],
+      flags: '-purpose sslserver -partial_chain',
+    }),
+    'OpenSSL looks for the leaf only if it finds no anchor',
+  ],
   ['a respelled signature', '', () => ({ leaf: pki.ec, untrusted: [respelled(pki.inter)] })],
   [
     'a root that is both listed and rejected',

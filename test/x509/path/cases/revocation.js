@@ -19,7 +19,7 @@ const check = (crls, flags = '-crl_check', leaf = pki.ec) => ({ leaf, crls, flag
 
 /** A CRL whose entries are a certificate and then its entry extensions. */
 function crlWithEntries(issuer, entries, extensions, thisUpdate = Date.now() - DAY) {
-  const signer = signerOf(issuer.privateKey);
+  const signer = signerOf(issuer.privateKey, { hash: issuer.hash });
   const list = entries.map(([{ serial }, ...more]) =>
     sequence(integer(serial), time(thisUpdate), more.length > 0 && sequence(more)),
   );
@@ -100,6 +100,12 @@ export const REVOCATION = [
       const leaf = line({ keyUsage: ['keyCertSign'] }, {});
       return check([crl({ issuer: leaf.issuer })], '-crl_check', leaf);
     },
+  ],
+  ['Suite B: a CRL that is signed as it demands', '', () => check([crl()], '-crl_check -suiteB_128')],
+  [
+    'Suite B: a CRL that is signed with SHA-1',
+    'SUITE_B_INVALID_SIGNATURE_ALGORITHM@0',
+    () => check([crlWithEntries({ ...pki.inter, hash: 'sha1' }, [], [numbered(1)])], '-crl_check -suiteB_128'),
   ],
   ['the whole path', '', () => check([crl(), crl({ issuer: pki.root })], '-crl_check_all')],
   [
