@@ -1,10 +1,10 @@
 /** RFC 6520, over datagrams only. */
-import type { Endpoint } from '../handshake/endpoint.js';
 import type { DatagramRecords } from '../record/datagram.js';
 import { RetransmissionTimer } from '../record/datagram-timer.js';
 import type { Direction } from '../wire/events.js';
 import { CONTENT } from '../wire/protocol.js';
 import { Writer } from '../wire/writer.js';
+import type { Protocol } from './protocol.js';
 
 const REQUEST = 1;
 const RESPONSE = 2;
@@ -14,12 +14,12 @@ const PADDING = 16;
 
 /** Answers the peer's requests, and keeps one of ours in flight until it is answered (section 3). */
 export class Heartbeats {
-  readonly #end: Endpoint;
+  readonly #end: Protocol;
   readonly #records: DatagramRecords;
   readonly #timer: RetransmissionTimer;
   #inFlight: { readonly payload: Buffer; readonly waiting: (() => void)[] } | undefined;
 
-  constructor(end: Endpoint, records: DatagramRecords) {
+  constructor(end: Protocol, records: DatagramRecords) {
     this.#end = end;
     this.#records = records;
     this.#timer = new RetransmissionTimer(records.timer.firstWait);
@@ -32,18 +32,31 @@ export class Heartbeats {
 
   /** While a request is in flight no other is sent, and its answer serves all who asked. */
   request(onAnswer: (() => void) | undefined): void {
-    if (!this.#inFlight) {
-      this.#inFlight = { payload: Buffer.from(this.#end.settings.crypto.random(PAYLOAD)), waiting: [] };
-      this.#timer.start(this.#end.now());
-      this.#send(REQUEST, this.#inFlight.payload);
-    }
+    const isNew = !this.#inFlight;
+    this.#inFlight ??= { payload: Buffer.from(this.#end.settings.crypto.random(PAYLOAD)), waiting: [] };
     if (onAnswer) this.#inFlight.waiting.push(onAnswer);
+    if (!isNew) return;
+    this.#timer.start(this.#end.now());
+    this.#ask(this.#inFlight.payload);
   }
 
   retransmit(): void {
     if (!this.#inFlight) return;
     this.#timer.backOff(this.#end.now(), 'a heartbeat', 'ERR_DTLS_HEARTBEAT_TIMEOUT');
-    this.#send(REQUEST, this.#inFlight.payload);
+    this.#ask(this.#inFlight.payload);
+  }
+
+  /** A renegotiation may have forbidden requests since (section 2). It has then shown that the peer is there. */
+  #ask(payload: Buffer): void {
+    if (this.#end.details.peerTakesHeartbeats) this.#send(REQUEST, payload);
+    else this.#settle();
+  }
+
+  #settle(): void {
+    const waiting = this.#inFlight?.waiting ?? [];
+    this.#inFlight = undefined;
+    this.#timer.stop();
+    for (const onAnswer of waiting) onAnswer();
   }
 
   /** A message that claims more payload than it has is dropped (section 4), as is one whose answer would not fit. */
@@ -56,11 +69,8 @@ export class Heartbeats {
       this.#note('received', bytes);
       this.#send(RESPONSE, payload);
     } else if (bytes[0] === RESPONSE && this.#inFlight?.payload.equals(payload)) {
-      const { waiting } = this.#inFlight;
-      this.#inFlight = undefined;
-      this.#timer.stop();
       this.#note('received', bytes);
-      for (const onAnswer of waiting) onAnswer();
+      this.#settle();
     }
   }
 

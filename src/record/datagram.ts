@@ -33,6 +33,10 @@ const CAUTIOUS = { afterRetransmissions: 3, mtu: 548 };
 /** How long the last flight must be kept, in milliseconds: twice the lifetime of a segment (section 4.2.4). */
 const LAST_FLIGHT_LIFETIME = 240_000;
 const MAX_EPOCH = 0xffff;
+/** Our messages are numbered on from the client's hello, and must stay within 16 bits. */
+const MAX_HELLO_SEQUENCE = 0x7fff;
+/** Of the hello that begins a renegotiation. No timer runs until it is whole, and any peer can leave it unfinished. */
+const MAX_LATE_HELLO = 16 * 1024;
 
 interface WriteEpoch {
   readonly epoch: number;
@@ -44,6 +48,16 @@ interface WriteEpoch {
 interface FlightEntry {
   readonly message: Fragment | undefined;
   readonly keys: WriteEpoch;
+}
+
+/** What we sent last in a handshake that is over. It outlasts the start of another, since the peer may not have it. */
+interface LastFlight {
+  entries: readonly FlightEntry[];
+  /** That of the peer's Finished. */
+  readonly readEpoch: number;
+  readonly sentAt: number;
+  repeats: number;
+  isDue: boolean;
 }
 
 /** Without keys, one of no known level is noise. With them it is the peer's fault, and is reported. */
@@ -67,7 +81,7 @@ export class DatagramRecords extends RecordLayer {
   #previousRead: ReadEpoch | undefined;
   readonly #reassembly = new Reassembly();
   #sawChangeCipherSpec = false;
-  /** From the first message of a handshake, in either direction, to its end. */
+  /** From the first message of a handshake, in either direction, to its end. In a renegotiation that must be whole. */
   #handshaking = false;
 
   #write: WriteEpoch = { epoch: 0, protection: UNPROTECTED, sequence: 0 };
@@ -75,7 +89,7 @@ export class DatagramRecords extends RecordLayer {
   #messageSequence = 0;
   #flight: FlightEntry[] = [];
   #flightAnswered = false;
-  #lastFlight = { sentAt: 0, repeats: 0, isDue: false };
+  #lastFlight: LastFlight | undefined;
   #open: Buffer[] = [];
   #filled = 0;
   readonly #output: Buffer[] = [];
@@ -110,7 +124,8 @@ export class DatagramRecords extends RecordLayer {
       const ccs = awaited === MESSAGE.ChangeCipherSpec && this.#sawChangeCipherSpec;
       const message = this.#reassembly.next() ?? (ccs ? CHANGE_CIPHER_SPEC : undefined);
       if (message) {
-        this.#flightAnswered = true;
+        this.#flightAnswered = this.#handshaking = true;
+        if (this.#lastFlight) this.#lastFlight.entries = [];
         this.noteMessage('received', message.type, message.raw);
         return message;
       }
@@ -118,7 +133,7 @@ export class DatagramRecords extends RecordLayer {
       if (!record) {
         this.#input = [];
         this.#inputAt = this.#backlog = 0;
-        if (this.#lastFlight.isDue) this.#repeatLastFlight();
+        if (this.#lastFlight?.isDue) this.#repeatLastFlight(this.#lastFlight);
         return undefined;
       }
       const incoming = this.#receive(record);
@@ -150,21 +165,20 @@ export class DatagramRecords extends RecordLayer {
 
   #receiveFragments(record: DatagramRecord, content: Buffer): void {
     for (const fragment of splitFragments(content) ?? []) {
-      if (!this.#handshaking && !this.#beginsHandshake(record, fragment)) {
+      if (fragment.type === MESSAGE.Finished && record.epoch === this.#lastFlight?.readEpoch) {
         // The peer repeats its Finished when our last flight was lost (RFC 6347, section 4.2.4).
-        this.#lastFlight.isDue ||= fragment.type === MESSAGE.Finished && fragment.offset === 0;
-      } else this.#reassembly.add(fragment);
+        this.#lastFlight.isDue ||= fragment.offset === 0;
+      } else if (this.#handshaking || this.#beginsHandshake(record, fragment)) this.#reassembly.add(fragment);
     }
   }
 
   #beginsHandshake(record: DatagramRecord, fragment: Fragment): boolean {
     if (fragment.type !== (this.host.isServer ? MESSAGE.ClientHello : MESSAGE.HelloRequest)) return false;
-    if (this.#read.number === 0) {
-      // The cookie exchange kept no state, so its numbers are taken up from the hello (RFC 6347, section 4.2.1).
-      this.#messageSequence = fragment.sequence;
-      this.#write.sequence = Math.min(record.sequence, 2 ** 47);
-    } else if (fragment.sequence !== 0) return false;
-    this.#reassembly.nextSequence = fragment.sequence;
+    if (this.#read.number > 0) return fragment.sequence === 0 && fragment.length <= MAX_LATE_HELLO;
+    if (fragment.sequence > MAX_HELLO_SEQUENCE) return false;
+    // The cookie exchange kept no state, so its numbers are taken up from the hello (RFC 6347, section 4.2.1).
+    this.#messageSequence = this.#reassembly.nextSequence = fragment.sequence;
+    this.#write.sequence = Math.min(record.sequence, 2 ** 47);
     this.#handshaking = true;
     return true;
   }
@@ -191,9 +205,9 @@ export class DatagramRecords extends RecordLayer {
   skipEarlyData(): void {} // only TLS 1.3 has any
 
   endHandshake(): void {
-    if (this.#flightAnswered) this.#flight = [];
-    this.#flightAnswered = true;
-    this.#lastFlight = { sentAt: this.host.now(), repeats: 0, isDue: false };
+    const entries = this.#flightAnswered ? [] : this.#flight;
+    this.#lastFlight = { entries, readEpoch: this.#read.number, sentAt: this.host.now(), repeats: 0, isDue: false };
+    this.#flight = [];
     this.timer.stop();
     this.#handshaking = false;
     this.#messageSequence = this.#reassembly.nextSequence = 0;
@@ -232,21 +246,19 @@ export class DatagramRecords extends RecordLayer {
 
   retransmit(): void {
     this.timer.backOff(this.host.now(), 'a handshake flight', 'ERR_TLS_HANDSHAKE_TIMEOUT');
-    this.#repeatFlight(this.timer.retransmissions);
+    this.#repeat(this.#flight, this.timer.retransmissions);
   }
 
   /** Once for a datagram, however many Finished messages it has. */
-  #repeatLastFlight(): void {
-    const last = this.#lastFlight;
+  #repeatLastFlight(last: LastFlight): void {
     last.isDue = false;
-    if (this.#handshaking) return;
-    if (++last.repeats > MAX_RETRANSMISSIONS && this.host.now() - last.sentAt > LAST_FLIGHT_LIFETIME) this.#flight = [];
-    this.#repeatFlight(last.repeats);
+    if (++last.repeats > MAX_RETRANSMISSIONS && this.host.now() - last.sentAt > LAST_FLIGHT_LIFETIME) last.entries = [];
+    this.#repeat(last.entries, last.repeats);
   }
 
-  #repeatFlight(attempt: number): void {
+  #repeat(flight: readonly FlightEntry[], attempt: number): void {
     const mtu = attempt >= CAUTIOUS.afterRetransmissions ? Math.min(this.#mtu, CAUTIOUS.mtu) : this.#mtu;
-    for (const entry of this.#flight) this.#transmit(entry, mtu);
+    for (const entry of flight) this.#transmit(entry, mtu);
   }
 
   #transmit({ message, keys }: FlightEntry, mtu: number): void {
@@ -343,5 +355,6 @@ export class DatagramRecords extends RecordLayer {
     this.#write.protection.dispose();
     this.#retired?.dispose();
     this.#flight = [];
+    this.#lastFlight = undefined;
   }
 }

@@ -5,6 +5,8 @@ import { MAX_MESSAGE_LENGTH, type Message } from './layer.js';
 const WINDOW = 8;
 /** For messages ahead of the next one, which is always given room. */
 export const MAX_REASSEMBLY_BYTES = MAX_MESSAGE_LENGTH;
+/** Each has a whole message's room set aside anew, for the price of a fragment's header. */
+export const MAX_CONTRADICTIONS = 32;
 
 class PartialMessage {
   readonly type: number;
@@ -35,6 +37,7 @@ class PartialMessage {
 export class Reassembly {
   nextSequence = 0;
   readonly #partial = new Map<number, PartialMessage>();
+  #contradictions = 0;
 
   add(fragment: Fragment): void {
     const ahead = fragment.sequence - this.nextSequence;
@@ -42,6 +45,7 @@ export class Reassembly {
     let message = this.#partial.get(fragment.sequence);
     // Of two that contradict each other the later wins, so that a retransmission mends what a stray datagram did.
     if (message?.type !== fragment.type || message.body.length !== fragment.length) {
+      if (message && ++this.#contradictions > MAX_CONTRADICTIONS) return;
       this.#partial.delete(fragment.sequence);
       if (ahead > 0 && this.heldBytes + fragment.length > MAX_REASSEMBLY_BYTES) return;
       message = new PartialMessage(fragment);
@@ -66,5 +70,6 @@ export class Reassembly {
 
   clear(): void {
     this.#partial.clear();
+    this.#contradictions = 0;
   }
 }

@@ -84,6 +84,20 @@ describe('our own heartbeat', () => {
     client.connection.timeout(Number.POSITIVE_INFINITY);
     expect(requests()).toBe(2);
   });
+
+  it('is answered by a handshake in which the peer forbids any more', () => {
+    let hellos = 0;
+    const lie = (message) =>
+      message.name === 'ServerHello' && ++hellos > 1 ? changed('000f000101', '000f000102')(message) : undefined;
+    const { client, run } = connect({ lie });
+    const onAnswer = vi.fn();
+    client.connection.heartbeat(onAnswer);
+    client.output.length = 0;
+    client.connection.renegotiate();
+    run();
+    client.connection.timeout(Number.POSITIVE_INFINITY);
+    expect([client.output, onAnswer.mock.calls.length, client.connection.deadline]).toEqual([[], 1, undefined]);
+  });
 });
 
 describe("the server's hello", () => {

@@ -1,9 +1,10 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { MAX_EARLY, ReadEpoch } from '../../src/record/datagram-epoch.js';
-import { splitRecords } from '../../src/record/datagram-format.js';
+import { encodeFragment, splitRecords } from '../../src/record/datagram-format.js';
 import { UNPROTECTED } from '../../src/record/protection.js';
+import { Reassembly } from '../../src/record/reassembly.js';
 import { CONTENT, MESSAGE } from '../../src/wire/protocol.js';
-import { fragmentRecord, namesIn, plainRecord } from '../support/datagrams.js';
+import { fragmentRecord, fragmentsIn, namesIn, plainRecord } from '../support/datagrams.js';
 import { connectPair, credential, suites } from '../support/pair.js';
 import { pki } from '../support/pki.js';
 
@@ -121,6 +122,14 @@ describe('a handshake', () => {
     expect([...established(pair), pair.client.text(), pair.server.text()]).toEqual([1, 1, '', '']);
   });
 
+  it('drops a hello whose number leaves none for the answers', () => {
+    const renumbered = (datagram) => fragmentRecord({ ...fragmentsIn(datagram)[0], sequence: 0xffff });
+    const pair = connect({
+      wire: (datagram) => (namesIn(datagram)[0] === 'ClientHello' ? [renumbered(datagram), datagram] : datagram),
+    });
+    expect([pair.server.error, ...established(pair)]).toEqual([undefined, 1, 1]);
+  });
+
   it('drops what comes past 64 KiB while it waits for a hook, and goes on', async () => {
     const datagram = { mtu: 1200 };
     const pair = connectPair({ client: { datagram }, server: { datagram, hooks: { clientHello: async () => {} } } });
@@ -196,5 +205,45 @@ describe('an established connection', () => {
     for (const datagram of [...records.slice(0, -1), during, records.at(-1), after])
       server.connection.receive(datagram);
     expect([server.established, server.text()]).toEqual([2, 'during']);
+  });
+});
+
+describe('a renegotiation', () => {
+  const settings = { peerRenegotiation: { limit: 3, windowSeconds: 600 } };
+
+  it('does not take the place of a last flight that was lost', () => {
+    let losses = 1;
+    const wire = (datagram, from) => (from === 'server' && isProtected(datagram) && losses-- > 0 ? [] : datagram);
+    const pair = connect({ settings, wire });
+    pair.server.connection.renegotiate();
+    for (const milliseconds of [1000, 2000]) pair.run(pair.wait(milliseconds));
+    expect(established(pair)).toEqual([2, 2]);
+  });
+
+  it('does not take a late copy of the last Finished for one of its own messages', () => {
+    const { client, server, run } = connect({ settings });
+    client.connection.renegotiate();
+    const late = { type: MESSAGE.Finished, length: 12, sequence: 2, offset: 0, bytes: Buffer.alloc(12) };
+    server.records.writeRecord(CONTENT.handshake, encodeFragment(late));
+    run();
+    expect([client.error, ...established({ client, server })]).toEqual([undefined, 2, 2]);
+  });
+
+  it('has 16 KiB at most set aside for it until its hello is whole', () => {
+    const { client, server, run } = connect();
+    const add = vi.spyOn(Reassembly.prototype, 'add');
+    for (const [sequence, length] of [
+      [0, 16_384],
+      [1, 100_000],
+      [0, 100_000],
+    ]) {
+      const fragment = { type: MESSAGE.ClientHello, length, sequence, offset: 0, bytes: Buffer.of(1) };
+      client.records.writeRecord(CONTENT.handshake, encodeFragment(fragment));
+    }
+    client.connection.write(Buffer.from('still here'));
+    run();
+    const [reassembly] = add.mock.contexts;
+    add.mockRestore();
+    expect([reassembly.heldBytes, server.text()]).toEqual([16_384, 'still here']);
   });
 });

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { MAX_MESSAGE_LENGTH } from '../../src/record/layer.js';
-import { MAX_REASSEMBLY_BYTES, Reassembly } from '../../src/record/reassembly.js';
+import { MAX_CONTRADICTIONS, MAX_REASSEMBLY_BYTES, Reassembly } from '../../src/record/reassembly.js';
 
 const body = Buffer.from(Array.from({ length: 64 }, (_, index) => index));
 const piece = (offset, end, sequence = 0) => ({
@@ -51,4 +51,15 @@ it('bounds what it holds of later messages, and still has room for the next', ()
   expect(reassembly.heldBytes).toBe(MAX_REASSEMBLY_BYTES);
   reassembly.add(piece(0, 64));
   expect(reassembly.next().body).toEqual(body);
+});
+
+it('sets room aside anew for only so many fragments that contradict others', () => {
+  const reassembly = new Reassembly();
+  const heldAfter = (claims) => {
+    for (let length = 1000; length <= 1000 + claims; length++) reassembly.add(claim(0, length));
+    return reassembly.heldBytes;
+  };
+  expect(heldAfter(5000)).toBe(1000 + MAX_CONTRADICTIONS);
+  reassembly.clear();
+  expect(heldAfter(1)).toBe(1001);
 });
