@@ -148,12 +148,13 @@ function inPolicyOrder({ policy, choices }: Context, suites: CipherSuite[]): Cip
   return untouched ? policy.suites.filter((suite) => suites.includes(suite)) : suites;
 }
 
-function selectTls13Suites({ choices, policy, crypto, level }: Context): CipherSuite[] {
+function selectTls13Suites({ choices, policy, crypto, level, levelStated }: Context): CipherSuite[] {
   const suites =
     choices.ciphersuites === undefined
       ? (policy?.suites ?? DEFAULT_SUITES.filter((suite) => hasSuite(crypto, suite)))
       : withinPolicy(parseTls13Suites(choices.ciphersuites), policy?.suites, policy, 'TLS 1.3 suites');
-  return suites.filter((suite) => suite.minVersion === TLS13 && allowsSuite(level, suite));
+  const isNamed = (choices.ciphersuites ?? policy) !== undefined && !levelStated;
+  return suites.filter((suite) => suite.minVersion === TLS13 && (isNamed || allowsSuite(level, suite)));
 }
 
 function selectOlderSuites(context: Context, lowest: Version): CipherSuite[] {

@@ -25,7 +25,7 @@ const ROWS: readonly (readonly [words: string, test: SuiteTest])[] = [
   ['COMPLEMENTOFALL eNULL NULL', isUnencrypted],
   ['COMPLEMENTOFDEFAULT', isRare],
   ['HIGH', (suite) => suite.cipher.securityBits >= 128],
-  ['MEDIUM 3DES', cipher(/^3des/)],
+  ['MEDIUM', cipher(/^3des|ccm8/)],
   ['FIPS', cipher(/^(aes-...-(gcm|cbc)|3des)/)],
 
   ['kRSA RSA', exchange('rsa')],
@@ -60,6 +60,7 @@ const ROWS: readonly (readonly [words: string, test: SuiteTest])[] = [
   ['CAMELLIA128', cipher(/^camellia-128/)],
   ['CAMELLIA256', cipher(/^camellia-256/)],
   ['CHACHA20', cipher(/^chacha/)],
+  ['3DES', cipher(/^3des/)],
   ['CBC', cipher(/cbc/)],
 
   ['MD5', (suite) => suite.mac === 'md5'],

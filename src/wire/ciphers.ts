@@ -10,6 +10,7 @@ export interface BulkCipher {
   readonly blockLength: number;
   /** AEAD only, else 0. */
   readonly tagLength: number;
+  /** That of the key or, where the tag is cut short, of the tag. */
   readonly securityBits: number;
   /** Records that one TLS 1.3 key may seal (RFC 8446, section 5.5; RFC 9147, section 4.5.3). */
   readonly recordLimit: number;
@@ -23,7 +24,7 @@ function family(cipher: string, mode: 'gcm' | 'ccm' | 'cbc', suffix = '', tagLen
     keyLength: bits / 8,
     blockLength: mode === 'cbc' ? 16 : 0,
     tagLength: mode === 'cbc' ? 0 : tagLength,
-    securityBits: bits,
+    securityBits: tagLength < 16 ? tagLength * 8 : bits,
     recordLimit: mode === 'ccm' ? 2 ** 23 : 2 ** 24,
   }));
 }

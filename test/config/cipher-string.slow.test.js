@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { parseCipherString } from '../../src/config/cipher-string.js';
 import { suiteByName } from '../../src/wire/suites.js';
-import { missing } from '../support/peers.js';
+import { opensslBuilds } from '../support/commands.js';
 
 const WORDS =
   `ALL COMPLEMENTOFALL COMPLEMENTOFDEFAULT HIGH MEDIUM LOW EXPORT eNULL NULL aNULL kRSA aRSA RSA kDHE kEDH DH
@@ -38,37 +38,42 @@ const IN_USE = [
   'SUITEB192',
 ];
 
-function openssl(text) {
-  const { stdout } = spawnSync('openssl', ['ciphers', '-ciphersuites', '', '--', text], { encoding: 'utf8' });
-  return stdout.trim().split(':').filter(suiteByName);
-}
+for (const [name, program, isMissing] of opensslBuilds()) {
+  // Older releases rate CCM8 by its key, and not by its short tag.
+  const isComparable = (suite) => suiteByName(suite) && !(program === 'openssl' && suite.endsWith('CCM8'));
 
-describe.skipIf(missing('openssl'))('cipher strings beside OpenSSL', () => {
-  // Each side has suites that the other lacks. The order of the rest must be the same.
-  let theirs;
-  function compare(text) {
-    theirs ??= openssl('ALL:eNULL');
-    let ours = [];
-    try {
-      ours = parseCipherString(text).suites.map((suite) => suite.opensslName);
-    } catch (error) {
-      expect(error.category).toBe('usage');
-    }
-    expect(ours.filter((name) => theirs.includes(name))).toEqual(openssl(text));
+  function openssl(text) {
+    const { stdout } = spawnSync(program, ['ciphers', '-ciphersuites', '', '--', text], { encoding: 'utf8' });
+    return stdout.trim().split(':').filter(isComparable);
   }
 
-  it('has suites in common to compare', () => expect(openssl('ALL').length).toBeGreaterThan(50));
+  describe.skipIf(isMissing)(`cipher strings beside ${name}`, () => {
+    // Each side has suites that the other lacks. The order of the rest must be the same.
+    let theirs;
+    function compare(text) {
+      theirs ??= openssl('ALL:eNULL');
+      let ours = [];
+      try {
+        ours = parseCipherString(text).suites.map((suite) => suite.opensslName);
+      } catch (error) {
+        expect(error.category).toBe('usage');
+      }
+      expect(ours.filter((suite) => theirs.includes(suite))).toEqual(openssl(text));
+    }
 
-  it.each([...WORDS, ...IN_USE])('agree on %s', compare);
+    it('has suites in common to compare', () => expect(openssl('ALL').length).toBeGreaterThan(50));
 
-  it('agree on 500 strings made at random', () => {
-    const words = fc.array(fc.constantFrom(...WORDS), { minLength: 1, maxLength: 2 }).map((some) => some.join('+'));
-    const rule = fc.tuple(fc.constantFrom('', '', '', '+', '-', '!'), words).map((parts) => parts.join(''));
-    const rules = fc.array(
-      fc.oneof({ arbitrary: rule, weight: 9 }, { arbitrary: fc.constant('@STRENGTH'), weight: 1 }),
-    );
-    const start = fc.constantFrom('ALL', 'DEFAULT', 'AESGCM', 'SHA1');
-    const property = fc.property(start, rules, (first, rest) => compare([first, ...rest].join(':')));
-    fc.assert(property, { seed: 1, numRuns: 500 });
+    it.each([...WORDS, ...IN_USE])('agree on %s', compare);
+
+    it('agree on 500 strings made at random', () => {
+      const words = fc.array(fc.constantFrom(...WORDS), { minLength: 1, maxLength: 2 }).map((some) => some.join('+'));
+      const rule = fc.tuple(fc.constantFrom('', '', '', '+', '-', '!'), words).map((parts) => parts.join(''));
+      const rules = fc.array(
+        fc.oneof({ arbitrary: rule, weight: 9 }, { arbitrary: fc.constant('@STRENGTH'), weight: 1 }),
+      );
+      const start = fc.constantFrom('ALL', 'DEFAULT', 'AESGCM', 'SHA1');
+      const property = fc.property(start, rules, (first, rest) => compare([first, ...rest].join(':')));
+      fc.assert(property, { seed: 1, numRuns: 500 });
+    });
   });
-});
+}

@@ -73,6 +73,16 @@ describe('settings', () => {
     expect(names(build({ cipher: 'HIGH:ADH-AES128-SHA:@SECLEVEL=2' }).suites)).not.toContain('ADH-AES128-SHA');
   });
 
+  it('take CCM8, whose tag has 64 bits, only by name or at level 0', () => {
+    const short = (choices) => names(build(choices).suites).filter((name) => /CCM_?8/.test(name));
+    const ciphersuites = 'TLS_AES_128_CCM_8_SHA256';
+    expect(short({ cipher: 'ALL' })).toEqual([]);
+    expect(short({ cipher: 'HIGH:@SECLEVEL=0' })).toEqual([]);
+    expect(short({ cipher: 'MEDIUM:@SECLEVEL=0' })).toContain('AES128-CCM8');
+    expect(short({ cipher: 'AES128-CCM8', ciphersuites })).toEqual([ciphersuites, 'AES128-CCM8']);
+    expect(short({ cipher: 'HIGH:AES128-CCM8:@SECLEVEL=1', ciphersuites })).toEqual([]);
+  });
+
   it('hold everything to a security level that is stated', () => {
     const settings = build({ cipher: 'DEFAULT:@SECLEVEL=4' });
     expect(settings).toMatchObject({ tickets: false, minDhBits: 7680, verify: { securityLevel: 4 } });

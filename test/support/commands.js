@@ -1,6 +1,6 @@
 // s_client and s_server, ours and OpenSSL's, started on loopback for the length of a test.
 import { createServer } from 'node:tls';
-import { absent, listen, start, startTlsmith } from './peers.js';
+import { absent, listen, missing, start, startTlsmith } from './peers.js';
 import { pki } from './pki.js';
 
 export const tlsmith = startTlsmith;
@@ -10,6 +10,12 @@ export const openssl = (args, options) => start('openssl', args, options);
 export const OPENSSL_35_PATH = process.env.TLSMITH_OPENSSL_35;
 export const openssl35 = (args, options) => start(OPENSSL_35_PATH, args, options);
 export const missingOpenssl35 = () => absent('OpenSSL 3.5 (give its path in TLSMITH_OPENSSL_35)', OPENSSL_35_PATH);
+
+/** Each OpenSSL that output is compared with: `[name, program, isMissing]`. */
+export const opensslBuilds = () => [
+  ["the system's OpenSSL", 'openssl', missing('openssl')],
+  ['OpenSSL 3.5', OPENSSL_35_PATH, missingOpenssl35()],
+];
 
 /** The flags that show a certificate of `pki`. `prefix` is `d` or `x` for the second and the extended ones. */
 export function identity(leaf = pki.ec, prefix = '') {
