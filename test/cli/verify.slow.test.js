@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { opensslBuilds } from '../support/commands.js';
 import { fileServer } from '../support/evidence.js';
-import { missing, run, runTlsmith } from '../support/peers.js';
+import { run, runTlsmith } from '../support/peers.js';
 import { issue, issueCrl, pki } from '../support/pki.js';
 import { crlAt } from '../support/verdicts.js';
 import { CASES, fileOf } from '../x509/path/cases/index.js';
@@ -19,70 +20,81 @@ function comparable({ status, stdout, stderr }) {
   };
 }
 
-async function expectSame(words, options) {
-  const command = ['verify', '-nameopt', 'oneline', ...words];
-  const [theirs, ours] = await Promise.all([run('openssl', command, options), runTlsmith(command, options)]);
-  expect(comparable(ours)).toEqual(comparable(theirs));
-  return ours;
-}
+for (const [name, program, isMissing] of opensslBuilds()) {
+  // Older releases write names in another way.
+  const names = program === 'openssl' ? ['-nameopt', 'oneline'] : [];
 
-describe.skipIf(missing('openssl'))('verify prints and returns what openssl verify does', () => {
-  for (const { title, make, problems } of CASES.filter(({ differs }) => !differs)) {
-    test(title, async () => {
-      const { leaf, flags, untrusted, trusted, crls } = make();
-      const { status } = await expectSame([
-        ...['-show_chain', '-CAfile', fileOf(trusted), '-no-CApath', '-no-CAstore', ...flags],
-        ...(untrusted.length > 0 ? ['-untrusted', fileOf(untrusted)] : []),
-        ...(crls.length > 0 ? ['-CRLfile', fileOf(crls, 'X509 CRL')] : []),
-        fileOf([leaf]),
-      ]);
-      expect(status).toBe(problems.length > 0 ? 2 : 0);
-    });
+  async function expectSame(words, options) {
+    const command = ['verify', ...names, ...words];
+    const [theirs, ours] = await Promise.all([run(program, command, options), runTlsmith(command, options)]);
+    expect(comparable(ours)).toEqual(comparable(theirs));
+    return ours;
   }
 
-  test('several files, of which one is bad', async () => {
-    const files = [pki.ec, pki.expired, pki.other].map(({ certFile }) => certFile);
-    expect((await expectSame(['-trusted', pki.bundleFile, ...files])).status).toBe(2);
-  });
+  describe.skipIf(isMissing)(`verify prints and returns what that of ${name} does`, () => {
+    for (const { title, make, problems } of CASES.filter(({ differs }) => !differs)) {
+      test(title, async () => {
+        const { leaf, flags, untrusted, trusted, crls } = make();
+        const { status } = await expectSame([
+          ...['-show_chain', '-CAfile', fileOf(trusted), '-no-CApath', '-no-CAstore', ...flags],
+          ...(untrusted.length > 0 ? ['-untrusted', fileOf(untrusted)] : []),
+          ...(crls.length > 0 ? ['-CRLfile', fileOf(crls, 'X509 CRL')] : []),
+          fileOf([leaf]),
+        ]);
+        expect(status).toBe(problems.length > 0 ? 2 : 0);
+      });
+    }
 
-  test('standard input', async () => {
-    expect((await expectSame(['-CAfile', pki.bundleFile], { input: pki.ec.pem })).stdout).toBe('stdin: OK\n');
-  });
+    test('several files, of which one is bad', async () => {
+      const files = [pki.ec, pki.expired, pki.other].map(({ certFile }) => certFile);
+      expect((await expectSame(['-trusted', pki.bundleFile, ...files])).status).toBe(2);
+    });
 
-  test('a chain in the file itself, which is not used', async () => {
-    expect((await expectSame(['-CAfile', pki.root.certFile, pki.ec.chainFile])).status).toBe(2);
-  });
+    test('standard input', async () => {
+      expect((await expectSame(['-CAfile', pki.bundleFile], { input: pki.ec.pem })).stdout).toBe('stdin: OK\n');
+    });
 
-  test('-crl_download', async () => {
-    const { url, files } = await fileServer();
-    const leaf = issue({ issuer: pki.inter, extensions: [crlAt(`${url}/ca.crl`)] });
-    files['/ca.crl'] = issueCrl({ issuer: pki.inter, revoked: [leaf] }).der;
-    const words = ['-CAfile', pki.bundleFile, '-crl_check', '-crl_download', leaf.certFile];
-    const { stderr } = await expectSame(words, { env: { ...process.env, no_proxy: '127.0.0.1' } });
-    expect(stderr).toContain('certificate revoked');
-  });
+    test('a chain in the file itself, which is not used', async () => {
+      expect((await expectSame(['-CAfile', pki.root.certFile, pki.ec.chainFile])).status).toBe(2);
+    });
 
-  test('-policy_print', async () => {
-    const { stderr } = await expectSame(['-CAfile', pki.bundleFile, '-policy_check', '-policy_print', pki.ec.certFile]);
-    expect(stderr).toContain('Require explicit Policy: False');
-  });
+    test('-crl_download', async () => {
+      const { url, files } = await fileServer();
+      const leaf = issue({ issuer: pki.inter, extensions: [crlAt(`${url}/ca.crl`)] });
+      files['/ca.crl'] = issueCrl({ issuer: pki.inter, revoked: [leaf] }).der;
+      const words = ['-CAfile', pki.bundleFile, '-crl_check', '-crl_download', leaf.certFile];
+      const { stderr } = await expectSame(words, { env: { ...process.env, no_proxy: '127.0.0.1' } });
+      expect(stderr).toContain('certificate revoked');
+    });
 
-  const formats =
-    'RFC2253 multiline compat utf8 oneline,-esc_msb sep_semi_plus_space,lname,esc_2253,esc_msb oid,dump_all,dump_der show_type,nofname,esc_msb';
-  test.each(formats.split(' '))('-nameopt %s', async (format) => {
-    const subject = '/C=CH/L=Zürich/O=Müller, "Söhne" + Co/OU=#1 <日本> /1.2.3.4=x/CN=a\\b;c';
-    const words = [
-      'verify',
-      '-nameopt',
-      format,
-      '-show_chain',
-      '-CAfile',
-      pki.root.certFile,
-      issue({ subject, issuer: pki.root }).certFile,
-    ];
-    expect(await runTlsmith(words)).toEqual(await run('openssl', words));
+    test('-policy_print', async () => {
+      const { stderr } = await expectSame([
+        '-CAfile',
+        pki.bundleFile,
+        '-policy_check',
+        '-policy_print',
+        pki.ec.certFile,
+      ]);
+      expect(stderr).toContain('Require explicit Policy: False');
+    });
+
+    const formats =
+      'RFC2253 multiline compat utf8 oneline,-esc_msb sep_semi_plus_space,lname,esc_2253,esc_msb oid,dump_all,dump_der show_type,nofname,esc_msb';
+    test.each(formats.split(' '))('-nameopt %s', async (format) => {
+      const subject = '/C=CH/L=Zürich/O=Müller, "Söhne" + Co/OU=#1 <日本> /1.2.3.4=x/CN=a\\b;c';
+      const words = [
+        'verify',
+        '-nameopt',
+        format,
+        '-show_chain',
+        '-CAfile',
+        pki.root.certFile,
+        issue({ subject, issuer: pki.root }).certFile,
+      ];
+      expect(await runTlsmith(words)).toEqual(await run(program, words));
+    });
   });
-});
+}
 
 describe('verify', () => {
   test('lists every problem under -verbose, also those after which OpenSSL stops', async () => {

@@ -102,8 +102,8 @@ function sessionLines(facts: Facts): string {
   );
 }
 
-/** The second half: the suite, the extensions and the session. */
-export function outcomeLines(facts: Facts): string {
+/** The second half: the suite, the extensions and the session. `full` is whether the first was printed. */
+export function outcomeLines(facts: Facts, full: boolean): string {
   const { npn, alpn, earlyData } = facts.details;
   const leaf = serverCertificate(facts);
   const tls13 = isTls13(facts);
@@ -111,7 +111,7 @@ export function outcomeLines(facts: Facts): string {
     '---',
     suiteLine(facts),
     `Protocol: ${protocolOf(facts)}`,
-    leaf && `Server public key is ${leaf.publicKey.bits} bit`,
+    full && leaf && `Server public key is ${leaf.publicKey.bits} bit`,
     renegotiationLine(facts),
     'Compression: NONE',
     'Expansion: NONE',

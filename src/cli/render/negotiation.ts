@@ -43,8 +43,17 @@ export function pointFormatsLine(facts: Facts): Piece {
   return !isTls13(facts) && listLine('Supported Elliptic Curve Point Formats: ', names);
 }
 
-export function temporaryKeyLine({ details: { group, dhBits } }: Facts): Piece {
-  if (group?.kind === 'hybrid') return `Negotiated TLS1.3 group: ${group.name}`;
+/** OpenSSL names the group where it holds no key of the peer's: the server's half of a hybrid is a ciphertext. */
+export function temporaryKeyLine(facts: Facts): Piece {
+  const { isServer, details } = facts;
+  const { group, dhBits, resumed } = details;
+  if (isTls13(facts)) {
+    const hasKey = group && (isServer || group.kind !== 'hybrid');
+    return hasKey
+      ? `Peer Temp Key: ${temporaryKeyWords(group)}`
+      : `Negotiated TLS1.3 group: ${group?.name ?? '<NULL>'}`;
+  }
+  if (isServer || resumed) return undefined;
   if (dhBits) return `Peer Temp Key: DH, ${dhBits} bits`;
   return group && `Peer Temp Key: ${temporaryKeyWords(group)}`;
 }

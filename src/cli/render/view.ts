@@ -141,7 +141,7 @@ export class View implements Facts {
         judged && checks?.sctLines(this),
         full && `---\nSSL handshake has read ${wireBytesRead} bytes and written ${wireBytesWritten} bytes`,
         this.#verification(),
-        outcomeLines(this),
+        outcomeLines(this, full),
         this.#keyingMaterial(),
         '---',
       ),

@@ -68,6 +68,7 @@ export function curveWords(name: string): string {
 
 /** `ECDH, prime256v1, 256 bits` */
 export function temporaryKeyWords({ kind, name, bits }: Group): string {
+  if (kind === 'hybrid') return name;
   const type = kind === 'ec' ? `ECDH, ${curveWords(name)}` : kind === 'ffdhe' ? 'DH' : name.toUpperCase();
   return `${type}, ${bits} bits`;
 }

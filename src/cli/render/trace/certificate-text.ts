@@ -11,6 +11,8 @@ import { hexDump } from '../dump.js';
 import { ifWellFormed, lines, rowsOf, spacedHex } from '../text.js';
 import { curveWords } from '../words.js';
 
+const NIST_CURVE = /^secp(192|224|256|384|521)r1$/;
+
 const names = (list: readonly GeneralName[] | undefined) => list?.map(formatGeneralName).join(', ');
 const keyId = (bytes: Buffer | undefined) => bytes && upperHex(bytes, ':');
 
@@ -97,6 +99,7 @@ export function certificateText(der: Buffer, format: NameFormat): string {
     `                Public-Key: (${publicKey.bits} bit)`,
     keyLines(publicKey),
     publicKey.curve && `                ASN1 OID: ${curveWords(publicKey.curve)}`,
+    publicKey.curve && NIST_CURVE.test(publicKey.curve) && `                NIST CURVE: P-${publicKey.bits}`,
     extensionLines(certificate),
     `    ${algorithm}`,
     '    Signature Value:',

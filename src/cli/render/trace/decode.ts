@@ -1,6 +1,7 @@
 import type { AlertEvent, Listener, MessageEvent, RecordEvent } from '../../../wire/events.js';
 import { CONTENT } from '../../../wire/protocol.js';
 import { TLS12, VERSIONS } from '../../../wire/versions.js';
+import { parseNameFormat } from '../../../x509/name-format.js';
 import type { Facts } from '../facts.js';
 import { isSslv2Hello } from '../hello.js';
 import { hexDigits, lines, type Write } from '../text.js';
@@ -66,11 +67,12 @@ export function messageText(
   return Printer.text(event.bytes, 4, (message) => printMessage(message, event, context));
 }
 
-/** The lines of `-trace`. */
+/** The lines of `-trace`. As in OpenSSL, `-nameopt` has no say in them. */
 export function decodedLines(facts: Facts, write: Write): Listener {
+  const nameFormat = parseNameFormat(['oneline']);
   return (event) => {
     if (event.type === 'record') write(recordText(event));
-    else if (event.type === 'message') write(`${messageText(event, facts)}\n`);
+    else if (event.type === 'message') write(`${messageText(event, { details: facts.details, nameFormat })}\n`);
     else if (event.type === 'alert') write(`${alertText(event)}\n`);
   };
 }
