@@ -4,12 +4,14 @@ import {
   type Protection,
   PSEUDO_HEADER_LENGTH,
   type RecordId,
+  writeHeader,
   writePseudoHeader,
   writeSequence,
 } from './protection.js';
 
 // Scratch space that every connection shares: each use ends before the call returns.
 const nonce = Buffer.alloc(12);
+const nonceWords = new DataView(nonce.buffer, nonce.byteOffset, nonce.length);
 const header = Buffer.alloc(5);
 const pseudoHeader = Buffer.alloc(PSEUDO_HEADER_LENGTH);
 
@@ -66,17 +68,15 @@ export class AeadProtection implements Protection {
   }
 
   #nonce({ epoch, sequence }: RecordId): Buffer {
-    nonce.writeInt32BE(this.#iv0, 0);
-    nonce.writeInt32BE(this.#iv1 ^ (epoch << 16) ^ Math.floor(sequence / 2 ** 32), 4);
-    nonce.writeInt32BE(this.#iv2 ^ sequence, 8);
+    nonceWords.setInt32(0, this.#iv0);
+    nonceWords.setInt32(4, this.#iv1 ^ (epoch << 16) ^ Math.floor(sequence / 2 ** 32));
+    nonceWords.setInt32(8, this.#iv2 ^ sequence);
     return nonce;
   }
 
   #additional(id: RecordId, plainLength: number): Buffer {
     if (!this.hidesType) return writePseudoHeader(id, plainLength, pseudoHeader);
-    header[0] = id.type;
-    header.writeUInt16BE(id.version, 1);
-    header.writeUInt16BE(plainLength + this.#tagLength, 3);
+    writeHeader(header, 0, id.type, id.version, plainLength + this.#tagLength);
     return header;
   }
 }

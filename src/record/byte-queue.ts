@@ -30,19 +30,31 @@ export class ByteQueue {
     this.#borrowedStart = 0;
   }
 
-  /** The first `count` bytes, or undefined while there are fewer. */
-  peek(count: number): Buffer | undefined {
+  /** Whether there are `count` bytes. If so, they now lie in one piece. */
+  gather(count: number): boolean {
     this.#wanted = count;
-    if (this.length < count) return undefined;
-    const held = this.#end - this.#start;
-    if (held === 0) return this.#borrowed.subarray(this.#borrowedStart, this.#borrowedStart + count);
-    this.#keep(count - held);
-    return this.#kept.subarray(this.#start, this.#start + count);
+    if (this.length < count) return false;
+    if (this.#end > this.#start) this.#keep(count - (this.#end - this.#start));
+    return true;
   }
 
-  take(count: number): Buffer | undefined {
-    const bytes = this.peek(count);
-    if (!bytes) return undefined;
+  /** A big-endian number among the bytes that were gathered. */
+  uint(offset: number, size: number): number {
+    const isKept = this.#end > this.#start;
+    const bytes = isKept ? this.#kept : this.#borrowed;
+    const start = (isKept ? this.#start : this.#borrowedStart) + offset;
+    let value = 0;
+    for (let at = start; at < start + size; at++) value = value * 256 + (bytes[at] as number);
+    return value;
+  }
+
+  /** Removes `count` bytes and returns those after the first `skip`, or undefined while there are fewer. */
+  take(count: number, skip = 0): Buffer | undefined {
+    if (!this.gather(count)) return undefined;
+    const bytes =
+      this.#end > this.#start
+        ? this.#kept.subarray(this.#start + skip, this.#start + count)
+        : this.#borrowed.subarray(this.#borrowedStart + skip, this.#borrowedStart + count);
     this.#wanted = 0;
     if (this.#end === this.#start) this.#borrowedStart += count;
     else this.#start += count;

@@ -55,3 +55,12 @@ export function writePseudoHeader(id: RecordId, length: number, target: Buffer):
   target.writeUInt16BE(length, 11);
   return target;
 }
+
+/** The header of a record in a stream. Each number must fit its field. */
+export function writeHeader(output: Buffer, at: number, type: number, version: number, length: number): void {
+  output[at] = type;
+  output[at + 1] = version >> 8;
+  output[at + 2] = version;
+  output[at + 3] = length >> 8;
+  output[at + 4] = length;
+}

@@ -16,7 +16,7 @@ import {
   RecordLayer,
   unexpectedRecord,
 } from './layer.js';
-import { outerType, type Protection, UNPROTECTED } from './protection.js';
+import { outerType, type Protection, UNPROTECTED, writeHeader } from './protection.js';
 import { GrowingRecords, SMALL_RECORD } from './sizing.js';
 import { allocateOutput } from './slabs.js';
 
@@ -72,21 +72,23 @@ export class StreamRecords extends RecordLayer {
     for (;;) {
       const message = this.#nextMessage();
       if (message) return message;
-      const header = this.#input.peek(HEADER);
-      if (!header) return undefined;
-      if (this.#isSslv2Hello(header)) return this.#readSslv2Hello(header);
-      const record = this.#input.take(HEADER + this.#checkHeader(header));
-      if (!record) return undefined;
-      const incoming = this.#open(record);
+      if (!this.#input.gather(HEADER)) return undefined;
+      const type = this.#input.uint(0, 1);
+      const version = this.#input.uint(1, 2);
+      const length = this.#input.uint(3, 2);
+      if (this.#isSslv2Hello(type, version)) return this.#readSslv2Hello();
+      this.#checkHeader(type, version, length);
+      const sealed = this.#input.take(HEADER + length, HEADER);
+      if (!sealed) return undefined;
+      const incoming = this.#open(type, version, sealed);
       if (incoming) return incoming;
     }
   }
 
   #nextMessage(): Message | undefined {
-    const header = this.#handshakeInput.peek(4);
-    if (!header) return undefined;
-    const type = header.readUInt8(0);
-    const length = header.readUIntBE(1, 3);
+    if (!this.#handshakeInput.gather(4)) return undefined;
+    const type = this.#handshakeInput.uint(0, 1);
+    const length = this.#handshakeInput.uint(1, 3);
     checkMessageLength(type, length);
     const raw = this.#handshakeInput.take(4 + length);
     if (!raw) return undefined;
@@ -95,14 +97,15 @@ export class StreamRecords extends RecordLayer {
     return { kind: 'message', type, body: raw.subarray(4), raw, sslv2: false };
   }
 
-  #isSslv2Hello(header: Buffer): boolean {
+  /** Its header is a length with the top bit set, and then the type of the message. */
+  #isSslv2Hello(type: number, version: number): boolean {
     const first = this.#readSequence === 0 && this.version === undefined;
-    return first && this.host.isServer && header.readUInt8(0) >= 0x80 && header[2] === MESSAGE.ClientHello;
+    return first && this.host.isServer && type >= 0x80 && (version & 0xff) === MESSAGE.ClientHello;
   }
 
-  #readSslv2Hello(header: Buffer): Message | undefined {
-    const length = header.readUInt16BE(0) & 0x7fff;
-    if (length < 9 || length > MAX_SSLV2_HELLO) throw notTls(header);
+  #readSslv2Hello(): Message | undefined {
+    const length = this.#input.uint(0, 2) & 0x7fff;
+    if (length < 9 || length > MAX_SSLV2_HELLO) throw notTls(this.#input.take(HEADER) ?? EMPTY);
     const record = this.#input.take(2 + length);
     if (!record) return undefined;
     const raw = Buffer.from(record.subarray(2));
@@ -111,12 +114,9 @@ export class StreamRecords extends RecordLayer {
     return { kind: 'message', type: MESSAGE.ClientHello, body: raw, raw, sslv2: true };
   }
 
-  /** Returns the length. A bad header is refused before its body is waited for. */
-  #checkHeader(header: Buffer): number {
-    const type = header.readUInt8(0);
-    const version = header.readUInt16BE(1);
-    const length = header.readUInt16BE(3);
-    if (version >> 8 !== 3) throw notTls(header);
+  /** A bad header is refused before its body is waited for. */
+  #checkHeader(type: number, version: number, length: number): void {
+    if (version >> 8 !== 3) throw notTls(headerOf(type, version, length));
     // A peer that refuses our choice of version cannot be expected to use it for the alert that says so.
     const lenient = this.#read === UNPROTECTED && (type === CONTENT.alert || this.version === TLS13);
     if (this.version !== undefined && version !== Math.min(this.version, TLS12) && !lenient) {
@@ -126,18 +126,16 @@ export class StreamRecords extends RecordLayer {
     if (length > (this.version === TLS13 ? MAX_PLAINTEXT + 256 : MAX_SEALED_LENGTH)) {
       throw protocolError('record_overflow', 'PACKET_LENGTH_TOO_LONG', `the peer sent a record of ${length} bytes`);
     }
-    return length;
   }
 
-  #open(record: Buffer): Incoming | undefined {
-    let type = record.readUInt8(0);
+  #open(outer: number, version: number, sealed: Buffer): Incoming | undefined {
+    let type = outer;
     const protection = this.#protectionFor(type);
-    const sealed = record.subarray(HEADER);
-    const id = { epoch: 0, sequence: checkSequence(this.#readSequence), type, version: record.readUInt16BE(1) };
+    const id = { epoch: 0, sequence: checkSequence(this.#readSequence), type, version };
     const unreadable = this.#skippable >= 0 && type === CONTENT.application_data && protection === UNPROTECTED;
     let content = unreadable ? undefined : protection.open(id, sealed);
     if (!content) {
-      this.noteRecord('received', record.subarray(0, HEADER), true);
+      this.noteRecord('received', headerOf(outer, version, sealed.length), true);
       return this.#skip(sealed.length);
     }
     if (protection === this.#read) this.#readSequence++;
@@ -157,7 +155,7 @@ export class StreamRecords extends RecordLayer {
     }
     if (this.host.listener) {
       const innerType = protection.hidesType ? type : undefined;
-      this.noteRecord('received', record.subarray(0, HEADER), protection !== UNPROTECTED, innerType);
+      this.noteRecord('received', headerOf(outer, version, sealed.length), protection !== UNPROTECTED, innerType);
     }
     return this.#dispatch(type, content);
   }
@@ -331,7 +329,8 @@ export class StreamRecords extends RecordLayer {
       const start = at + HEADER + protection.prefixLength;
       for (let filled = 0; filled < size; ) {
         const chunk = chunks[index] as Buffer;
-        const copied = chunk.copy(output, start + filled, used, Math.min(chunk.length, used + size - filled));
+        const copied = Math.min(chunk.length - used, size - filled);
+        output.set(copied === chunk.length ? chunk : chunk.subarray(used, used + copied), start + filled);
         filled += copied;
         used += copied;
         if (used === chunk.length) {
@@ -343,9 +342,7 @@ export class StreamRecords extends RecordLayer {
       if (inner > size) output[start + size] = type;
       if (inner > size + 1) output.fill(0, start + size + 1, start + inner);
       const length = protection.sealedLength(inner);
-      output[at] = outer;
-      output.writeUInt16BE(version, at + 1);
-      output.writeUInt16BE(length, at + 3);
+      writeHeader(output, at, outer, version, length);
       const sequence = protection === this.#write ? checkSequence(this.#writeSequence++) : 0;
       protection.seal({ epoch: 0, sequence, type: outer, version }, output, at + HEADER, inner);
       if (this.host.listener) {
@@ -356,6 +353,12 @@ export class StreamRecords extends RecordLayer {
     }
     this.#output.push(output);
   }
+}
+
+function headerOf(type: number, version: number, length: number): Buffer {
+  const header = Buffer.alloc(HEADER);
+  writeHeader(header, 0, type, version, length);
+  return header;
 }
 
 /** Appends the sizes of the records that carry `length` bytes. */

@@ -89,9 +89,9 @@ class TdsHandshakeStream extends Duplex {
     pending.append(chunk);
     while (!this.#bareIn && pending.length > 0) {
       // No TLS record begins with the number of a TDS packet type.
-      const type = pending.peek(1)?.[0];
+      const type = pending.gather(1) ? pending.uint(0, 1) : undefined;
       this.#bareIn = type !== TYPE.prelogin && type !== TYPE.result;
-      const length = this.#bareIn ? undefined : pending.peek(HEADER)?.readUInt16BE(2);
+      const length = !this.#bareIn && pending.gather(HEADER) ? pending.uint(2, 2) : undefined;
       if (length === undefined) break;
       if (length < HEADER) {
         this.destroy(
@@ -99,7 +99,7 @@ class TdsHandshakeStream extends Duplex {
         );
         return;
       }
-      const body = pending.take(length)?.subarray(HEADER);
+      const body = pending.take(length, HEADER);
       if (!body) break;
       this.#received.read(body);
       this.#deliver(body);
