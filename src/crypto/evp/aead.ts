@@ -64,7 +64,7 @@ export class EvpAead implements Aead {
   }
 
   dispose(): void {
-    this.#lease?.context.free();
+    this.#lease?.context.forget(this.#key);
     this.#lease = undefined;
     this.#key.fill(0);
   }

@@ -38,6 +38,8 @@ export class CipherContext {
   readonly #key;
   readonly #cipher: bigint;
   #address: bigint | null = null;
+  /** The key that the native context holds. */
+  #loaded: Buffer | undefined;
   #lease: WeakRef<Lease> | undefined;
 
   constructor(library: Libcrypto, algorithm: string) {
@@ -69,6 +71,7 @@ export class CipherContext {
     const cipher = this.#address ? null : this.#cipher;
     const address = this.#address ?? this.#allocate();
     this.#key.bytes.set(key);
+    this.#loaded = key;
     this.expect(this.library.init(address, cipher, null, this.#key.address, nonce, encrypt));
     return address;
   }
@@ -80,11 +83,17 @@ export class CipherContext {
     throw providerFailure("a call to Node's OpenSSL failed");
   }
 
+  /** Leaves nothing of `key` in native memory. */
+  forget(key: Buffer): void {
+    if (key === this.#loaded) this.free();
+  }
+
   /** Wipes whatever key was used last. The next record makes a new context. */
   free(): void {
     if (!this.#address) return;
     this.library.freeContext(this.#address);
     this.#address = null;
+    this.#loaded = undefined;
     this.#key.bytes.fill(0);
     live--;
   }

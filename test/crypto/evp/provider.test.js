@@ -86,6 +86,15 @@ describe.skipIf(absent('koffi', !evpFailure()))('evp', () => {
       expect(await evaluate(code, '?provider=evp', '--expose-gc')).toBe('1 0 1 0');
     });
 
+    it('frees its context with the key that it holds, and not with another', async () => {
+      const code = `
+        const [earlier, later] = [newKey(), newKey()];
+        sealWith(earlier);
+        sealWith(later);
+        console.log([earlier, later].map((aead) => (aead.dispose(), liveContexts())).join(' '));`;
+      expect(await evaluate(code, '?provider=evp')).toBe('1 0');
+    });
+
     it('frees the keys of offers that were abandoned', async () => {
       const code = `
         for (let count = 0; count < 20; count++) defaultPrimitives().keyExchange('x25519').offer();
