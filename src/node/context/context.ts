@@ -141,12 +141,24 @@ export function createSecureContext(options?: SecureContextOptions): SecureConte
 /** Held weakly, so that no key outlives the connections that use it. */
 const recent = new Map<string, WeakRef<SecureContext>>();
 
-/** The same for options that make the same context. */
-export function contextKey(options: object, names = CONTEXT_OPTIONS): string {
+let defaults: { readonly values: readonly unknown[]; readonly key: string } | undefined;
+
+/** The same while all that a context takes from the process is the same. */
+function defaultsKey(): string {
   const { DEFAULT_CIPHERS, DEFAULT_ECDH_CURVE, DEFAULT_MIN_VERSION, DEFAULT_MAX_VERSION } = moduleDefaults;
   const { CLIENT_RENEG_LIMIT, CLIENT_RENEG_WINDOW } = moduleDefaults;
-  const versions = `${DEFAULT_MIN_VERSION} ${DEFAULT_MAX_VERSION} ${CLIENT_RENEG_LIMIT} ${CLIENT_RENEG_WINDOW}`;
-  return fingerprint(options, names, versions, DEFAULT_CIPHERS, DEFAULT_ECDH_CURVE, defaultTrust());
+  const algorithms = [DEFAULT_CIPHERS, DEFAULT_ECDH_CURVE, DEFAULT_MIN_VERSION, DEFAULT_MAX_VERSION];
+  const values = [...algorithms, CLIENT_RENEG_LIMIT, CLIENT_RENEG_WINDOW, defaultTrust()];
+  if (!defaults?.values.every((value, index) => value === values[index])) {
+    defaults = { values, key: fingerprint({ values }, new Set(['values'])) };
+  }
+  return defaults.key;
+}
+
+/** The same for options that make the same context. */
+export function contextKey(options: object, names = CONTEXT_OPTIONS): string {
+  const key = fingerprint(options, names);
+  return key ? key + defaultsKey() : defaultsKey();
 }
 
 /** Programs pass the same `ca` or `key` to every connection, and should not pay for reading it each time. */

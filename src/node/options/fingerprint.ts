@@ -37,10 +37,10 @@ function ownNames(options: object, names: ReadonlySet<string>): string[] {
 }
 
 /**
- * A short text that is the same whenever the options among `names`, and the `ambient` values, are the same: data by its
- * content, and anything else by its identity. It gives away no key or passphrase.
+ * A short text that is the same whenever the options among `names` are the same: data by its content, and anything
+ * else by its identity. It gives away no key or passphrase.
  */
-export function fingerprint(options: object, names: ReadonlySet<string>, ...ambient: unknown[]): string {
+export function fingerprint(options: object, names: ReadonlySet<string>): string {
   let text = '';
   // A plain object has far fewer names than there are options.
   const isPlain = Object.getPrototypeOf(options) === Object.prototype;
@@ -48,6 +48,5 @@ export function fingerprint(options: object, names: ReadonlySet<string>, ...ambi
     const value = (options as Record<string, unknown>)[name];
     if (isGiven(value)) text += `${name}=${spell(value, 0)}`;
   }
-  for (const value of ambient) text += spell(value, 0);
-  return defaultPrimitives().hash('sha256', Buffer.from(text)).toString('base64');
+  return text && defaultPrimitives().hash('sha256', Buffer.from(text)).toString('base64');
 }
