@@ -5,6 +5,12 @@ import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 
+/** In Node these globals are getters, which V8 calls at each use. */
+export const PLAIN_GLOBALS = 'const { Buffer, process } = globalThis;';
+
+/** Node's own `performance` loads nine modules when it is first touched. */
+const PLAIN_CLOCK = 'const performance = { now: () => process.uptime() * 1000 };';
+
 /** Loading the ML-KEM fallback from its many modules would take longer than all the rest of s_client. */
 const inlineMlKem = {
   name: 'inline-ml-kem',
@@ -37,8 +43,7 @@ export async function buildCommand(root) {
     ...options,
     entryPoints: ['src/cli/main.ts'],
     outfile: output('commands.cjs'),
-    // Node's own `performance` loads nine modules when it is first touched.
-    banner: { js: '(function (require, __filename) { const performance = { now: () => process.uptime() * 1000 };' },
+    banner: { js: `(function (require, __filename) { ${PLAIN_GLOBALS} ${PLAIN_CLOCK}` },
     // V8 spends time on each byte of the source and each name in its cache.
     minify: true,
     legalComments: 'none',
