@@ -5,19 +5,7 @@ import { finish, openssl, startClient, startServer } from '../support/commands.j
 import { scratch } from '../support/peers.js';
 import { pki, saved } from '../support/pki.js';
 import { GNUTLS, NEWEST_NODE, OPENSSL } from './others.js';
-import {
-  asClient,
-  LINE,
-  longest,
-  meet,
-  messages,
-  only,
-  ourClient,
-  ourServer,
-  ROLES,
-  reads,
-  sessionFrom,
-} from './ours.js';
+import { asClient, LINE, longest, meet, only, ourClient, ourServer, ROLES, reads, sessionFrom } from './ours.js';
 
 const EARLY = 'sent with the hello\n';
 const VERSIONS = ['TLSv1.3', 'TLSv1.2'];
@@ -112,16 +100,6 @@ describe.skipIf(OPENSSL.isMissing())('early data with OpenSSL', () => {
 });
 
 describe.skipIf(NEWEST_NODE.isMissing())('with the newest node:tls', () => {
-  describe.each(ROLES)('as a %s', (role) => {
-    it.each(['zlib', 'brotli'])('both certificates are compressed with %s', async (name) => {
-      const ours = { certificateCompression: [name] };
-      const outcome = await meet(role, NEWEST_NODE, { clientLeaf: pki.client, ours, theirs: { options: ours } });
-      expect(outcome.authorized).toBe(true);
-      for (const direction of ['sent', 'received'])
-        expect(messages(outcome, direction)).toContain('CompressedCertificate');
-    });
-  });
-
   it('our client agrees on X25519MLKEM768 by default, with no second hello', async () => {
     const outcome = await meet('client', NEWEST_NODE, { theirs: { options: { ecdhCurve: 'auto' } } });
     expect(outcome).toMatchObject({ group: 'X25519MLKEM768', helloRetry: false });

@@ -1,9 +1,7 @@
-import { readFileSync, writeFileSync } from 'node:fs';
-import { connect, createServer } from 'node:net';
-import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { wiretap } from '../../support/capture.js';
 import { exchange, finish, identity, openssl, startClient, startServer, tlsmith } from '../../support/commands.js';
-import { listen, missing, run, scratch } from '../../support/peers.js';
+import { missing } from '../../support/peers.js';
 import { pki } from '../../support/pki.js';
 
 const PINNED = ['-groups', 'X25519:P-256', '-sigalgs', 'ECDSA+SHA256'];
@@ -65,26 +63,6 @@ describe.skipIf(missing('openssl')).each([
   });
 });
 
-/** A capture file, of the link type for raw IPv4, with one TCP segment for each piece that a relay saw. */
-function captureOf(pieces) {
-  const sequence = { client: 1, server: 1 };
-  const packets = pieces.map(([from, payload]) => {
-    const headers = Buffer.from(
-      `${'00'.repeat(16)}4500000000000000400600007f0000017f000001${'00'.repeat(12)}5018ffff00000000`,
-      'hex',
-    );
-    for (const at of [8, 12]) headers.writeUInt32LE(40 + payload.length, at);
-    headers.writeUInt16BE(40 + payload.length, 18);
-    headers.writeUInt16BE(from === 'client' ? 50000 : 443, 36);
-    headers.writeUInt16BE(from === 'client' ? 443 : 50000, 38);
-    headers.writeUInt32BE(sequence[from], 40);
-    headers.writeUInt32BE(sequence[from === 'client' ? 'server' : 'client'], 44);
-    sequence[from] += payload.length;
-    return Buffer.concat([headers, payload]);
-  });
-  return Buffer.concat([Buffer.from('d4c3b2a1020004000000000000000000ffff000065000000', 'hex'), ...packets]);
-}
-
 describe.skipIf(missing('openssl', 'tshark'))('tshark', () => {
   it.each([
     ['s_client', '-tls1_3'],
@@ -92,34 +70,11 @@ describe.skipIf(missing('openssl', 'tshark'))('tshark', () => {
     ['s_server', '-tls1_3'],
     ['s_server', '-tls1_2'],
   ])('decrypts a capture with the key log of %s %s', async (command, version) => {
-    const [keys, capture] = ['keys', 'capture.pcap'].map((name) => join(scratch(), name));
-    const pieces = [];
-    const relay = async ({ port }) => ({
-      port: await listen(
-        createServer((client) => {
-          const server = connect(port, '127.0.0.1');
-          for (const [from, socket] of Object.entries({ client, server })) {
-            socket.on('data', (bytes) => pieces.push([from, bytes])).on('error', () => {});
-          }
-          client.pipe(server).pipe(client);
-        }),
-      ),
-    });
+    const { keys, relay, seen, tshark } = wiretap();
     const ours = [version, '-keylogfile', keys];
     if (command === 's_client') await converse(tlsmith, openssl, ours, [], relay);
     else await converse(openssl, tlsmith, [], ours, relay);
-    writeFileSync(capture, captureOf(pieces));
-    expect(readFileSync(capture, 'latin1')).not.toContain('ping ');
-    const { stdout } = await run('tshark', [
-      '-n',
-      '-r',
-      capture,
-      '-o',
-      `tls.keylog_file:${keys}`,
-      '-q',
-      '-z',
-      'follow,tls,ascii,0',
-    ]);
-    expect(stdout).toMatch(/ping \d+[\s\S]+pong \d+/);
+    expect(seen()).not.toContain('ping ');
+    expect(await tshark('-q', '-z', 'follow,tls,ascii,0')).toMatch(/ping \d+[\s\S]+pong \d+/);
   });
 });
