@@ -61,7 +61,8 @@ export class Heartbeats {
 
   /** A message that claims more payload than it has is dropped (section 4), as is one whose answer would not fit. */
   take(bytes: Buffer): void {
-    if (bytes.length < HEADER + PADDING) return;
+    const isAgreed = this.#end.details.peerTakesHeartbeats !== undefined;
+    if (!isAgreed || bytes.length < HEADER + PADDING) return;
     const payloadEnd = HEADER + bytes.readUInt16BE(1);
     if (payloadEnd + PADDING > bytes.length) return;
     const payload = bytes.subarray(HEADER, payloadEnd);

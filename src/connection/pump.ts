@@ -298,11 +298,11 @@ export class Pump {
     }
   }
 
-  /** There only while they may pass: once agreed, outside any handshake and before either end has closed. */
+  /** There only while they may pass: if enabled, outside any handshake and before either end has closed. */
   get heartbeats(): Heartbeats | undefined {
     const { protocol } = this;
-    const { records, details, negotiating, sentClose } = protocol;
-    if (!(records instanceof DatagramRecords) || details.peerTakesHeartbeats === undefined) return undefined;
+    const { records, settings, negotiating, sentClose } = protocol;
+    if (!(records instanceof DatagramRecords) || !settings.heartbeat) return undefined;
     if (negotiating || sentClose || this.peerClosed || this.dead) return undefined;
     this.#heartbeats ??= new Heartbeats(protocol, records);
     return this.#heartbeats;

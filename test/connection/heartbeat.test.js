@@ -1,4 +1,5 @@
 import { describe, expect, it, vi } from 'vitest';
+import { decodeServerHello, encodeServerHello } from '../../src/wire/messages.js';
 import { CONTENT } from '../../src/wire/protocol.js';
 import { connectPair } from '../support/pair.js';
 
@@ -85,10 +86,18 @@ describe('our own heartbeat', () => {
     expect(requests()).toBe(2);
   });
 
-  it('is answered by a handshake in which the peer forbids any more', () => {
+  it.each([
+    ['forbids any more', Buffer.of(2)],
+    ['leaves the extension out', undefined],
+  ])('is answered by a handshake in which the peer %s', (_, extension) => {
     let hellos = 0;
-    const lie = (message) =>
-      message.name === 'ServerHello' && ++hellos > 1 ? changed('000f000101', '000f000102')(message) : undefined;
+    const lie = (message) => {
+      if (message.name !== 'ServerHello' || ++hellos === 1) return undefined;
+      const hello = decodeServerHello(message.body);
+      if (extension) hello.extensions.set('heartbeat', extension);
+      else hello.extensions.byId.delete(15);
+      return { ...message, body: encodeServerHello(hello) };
+    };
     const { client, run } = connect({ lie });
     const onAnswer = vi.fn();
     client.connection.heartbeat(onAnswer);
