@@ -7,6 +7,8 @@ import type { VerifyOptions } from '../verify-options.js';
 
 /** The work that one chain may cause, over all the paths that are tried. */
 const MAX_SIGNATURE_CHECKS = 128;
+/** A CRL may be large, and the peer chooses how many keys claim to have signed it. */
+const MAX_BYTES_WRONGLY_SIGNED = 128 << 20;
 const MAX_COMPARISONS = 1 << 20;
 const MAX_DESCRIBED = 1 << 20;
 export const MAX_SEARCH_STEPS = 512;
@@ -27,6 +29,7 @@ export class Validation {
   readonly tlsa: TlsaSet | undefined;
   searchSteps = 0;
   readonly #signatures: { signed: Signed; key: PublicKey; good: boolean }[] = [];
+  #wronglySigned = 0;
   #comparisons = 0;
   #described = 0;
 
@@ -48,6 +51,10 @@ export class Validation {
     }
     const good = isSignedBy(signed, key, this.crypto);
     this.#signatures.push({ signed, key, good });
+    this.#wronglySigned += good ? 0 : signed.tbs.length;
+    if (this.#wronglySigned > MAX_BYTES_WRONGLY_SIGNED) {
+      throw new TooMuchWork(`wrong signatures over more than ${MAX_BYTES_WRONGLY_SIGNED} bytes were checked`);
+    }
     return good;
   }
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Crl } from '../../../src/x509/crl.js';
 import { verifyChain } from '../../../src/x509/verify.js';
-import { issue, issueCrl, makeKey, name, pki } from '../../support/pki.js';
+import { extension, issue, issueCrl, makeKey, name, pki } from '../../support/pki.js';
 import { crypto, line, parsed, problemsOf, storeOf, verify } from '../../support/verdicts.js';
 import { exclude, mailbox, permit } from './cases/constraints.js';
 import { mappings, policies } from './cases/policies.js';
@@ -112,6 +112,15 @@ test('distribution points times CRLs are bounded', () => {
   const { der } = issueCrl({ issuer: pki.inter });
   const against = (count) => problemsOf(verify(leaf, { crlCheck: 'leaf', crls: times(count, () => Crl.parse(der)) }));
   expect([against(2), against(300)]).toEqual([[], ['CERT_CHAIN_TOO_LONG@0']]);
+});
+
+test('a large CRL is not hashed for each of many namesakes of its issuer', () => {
+  const bulk = extension('1.2.3', Buffer.alloc(4 << 20));
+  const crls = [Crl.parse(issueCrl({ issuer: pki.inter, extensions: [bulk] }).der)];
+  const namesakes = times(40, () => parsed(issue({ subject: 'Test Intermediate', issuer: pki.self, keyIds: false })));
+  const among = (count) =>
+    problemsOf(verify(pki.ec, { crlCheck: 'leaf', extendedCrl: true, crls, untrusted: namesakes.slice(0, count) }));
+  expect([among(2), among(40)]).toEqual([[], ['CERT_CHAIN_TOO_LONG@0']]);
 });
 
 test('mappings that would make a tree of 8^20 policies are followed (RFC 9618)', () => {
