@@ -24,7 +24,7 @@ const BY_CHANCE = [
 
 /** Each of these is in docs/openssl-differences.md. */
 const ON_PURPOSE = [
-  [/^(read R BLOCK|Read BLOCK|Can't use SSL_get_servername|OCSP check: .*)\n/gm, ''],
+  [/^(read R BLOCK|Read BLOCK|Connecting to .*|Can't use SSL_get_servername|OCSP check: .*)\n/gm, ''],
   [/id-ml-dsa-\d+:|ecdsa_brainpool\w+:/g, ''],
   [/(?<=cache full overflows \()\d+/g, 'N'],
   [/^[\dA-F]+(:error:\w+:SSL routines):\w*(:[^:\n]*):[^:\n]*:\d*/gm, '$1$2'],
@@ -33,7 +33,6 @@ const ON_PURPOSE = [
 
 /** Lines in which we still differ, for no good reason. */
 const UNMATCHED = [
-  [/^Connecting to .*\n/gm, ''],
   [/(?<=^CONNECTED\()\w+/gm, 'N'],
   [/^\(node:\d+\) \[DEP0112\].*\n.*\n/gm, ''],
   [/(?<=Responder Id: CN) = /g, '='],
