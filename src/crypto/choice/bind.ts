@@ -1,4 +1,5 @@
 import { detach } from '../../wire/bytes.js';
+import type { HashName } from '../../wire/schemes.js';
 import { equal } from '../default/digests.js';
 import { defaultProvider } from '../default/provider.js';
 import { checkDhParameters } from '../dh-parameters.js';
@@ -44,6 +45,12 @@ function needsNoStandby({ provider }: Candidate): boolean {
   return provider === defaultProvider || isEvp(provider);
 }
 
+// A handshake makes dozens of these calls, so they are spared a closure each.
+const callRandom = ({ provider }: Serving<'random'>, length: number) => provider.random(length);
+const callHash = ({ provider }: Serving<'hash'>, name: HashName, data: Buffer) => provider.hash(name, data);
+const callHmac = ({ provider }: Serving<'hmac'>, name: HashName, key: Buffer, data: Buffer) =>
+  provider.hmac(name, key, data);
+
 /** Throws if the selection lacks what every connection needs. */
 export function bind(selection: Selection): Primitives {
   const generators = router(selection, 'random')('random');
@@ -71,9 +78,9 @@ export function bind(selection: Selection): Primitives {
   return {
     supports: (operation, name) => supported[operation](name),
     equal,
-    random: (length) => attempt(generators, 'random', ({ provider }) => provider.random(length)),
-    hash: (name, data) => attempt(hashes(name), name, ({ provider }) => provider.hash(name, data)),
-    hmac: (name, key, data) => attempt(hmacs(name), 'hmac', ({ provider }) => provider.hmac(name, key, data)),
+    random: (length) => attempt(generators, 'random', callRandom, length),
+    hash: (name, data) => attempt(hashes(name), name, callHash, name, data),
+    hmac: (name, key, data) => attempt(hmacs(name), 'hmac', callHmac, name, key, data),
     aead(algorithm, key, tagLength) {
       const chain = aeads(algorithm);
       const make = ({ provider }: Serving<'aead'>, bytes: Buffer) => provider.aead(algorithm, bytes, tagLength);

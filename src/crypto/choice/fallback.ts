@@ -15,14 +15,15 @@ function giveUpIfLast(chain: readonly Named[], link: Named, what: string, error:
   throw isOurs ? error : providerFailure(`the provider ${link.name} failed at ${what}: ${messageOf(error)}`, error);
 }
 
-export function attempt<Link extends Named, Result>(
+export function attempt<Link extends Named, Result, Values extends unknown[]>(
   chain: readonly Link[],
   what: string,
-  run: (link: Link) => Result,
+  run: (link: Link, ...values: Values) => Result,
+  ...values: Values
 ): Result {
   for (const link of chain) {
     try {
-      return run(link);
+      return run(link, ...values);
     } catch (error) {
       giveUpIfLast(chain, link, what, error);
     }

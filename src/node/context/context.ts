@@ -145,10 +145,15 @@ let defaults: { readonly values: readonly unknown[]; readonly key: string } | un
 
 /** The same while all that a context takes from the process is the same. */
 function defaultsKey(): string {
-  const { DEFAULT_CIPHERS, DEFAULT_ECDH_CURVE, DEFAULT_MIN_VERSION, DEFAULT_MAX_VERSION } = moduleDefaults;
-  const { CLIENT_RENEG_LIMIT, CLIENT_RENEG_WINDOW } = moduleDefaults;
-  const algorithms = [DEFAULT_CIPHERS, DEFAULT_ECDH_CURVE, DEFAULT_MIN_VERSION, DEFAULT_MAX_VERSION];
-  const values = [...algorithms, CLIENT_RENEG_LIMIT, CLIENT_RENEG_WINDOW, defaultTrust()];
+  const values = [
+    moduleDefaults.DEFAULT_CIPHERS,
+    moduleDefaults.DEFAULT_ECDH_CURVE,
+    moduleDefaults.DEFAULT_MIN_VERSION,
+    moduleDefaults.DEFAULT_MAX_VERSION,
+    moduleDefaults.CLIENT_RENEG_LIMIT,
+    moduleDefaults.CLIENT_RENEG_WINDOW,
+    defaultTrust(),
+  ];
   if (!defaults?.values.every((value, index) => value === values[index])) {
     defaults = { values, key: fingerprint({ values }, new Set(['values'])) };
   }
