@@ -13,7 +13,16 @@ const ALGORITHMS = {
   brotli: { id: 2, compress: 'brotliCompressSync', decompress: 'brotliDecompressSync' },
 } as const;
 
-const lastCompressed = new WeakMap<Credential, Partial<Record<CompressionName, { plain: Buffer; body: Buffer }>>>();
+/** Of one chain: with and without a staple, with and without timestamps, in each algorithm. */
+const MAX_REMEMBERED = 8;
+/** The low bits of a Brotli stream whose window is 256 KiB, which is more than any handshake message. */
+const BROTLI_WINDOW = 0b0011;
+
+/** By the chain, which a credential that is made for one connection shares with its original. Newest first. */
+const remembered = new WeakMap<
+  Credential['chain'],
+  readonly { name: CompressionName; plain: Buffer; body: Buffer }[]
+>();
 
 function zlib(): typeof import('node:zlib') {
   return process.getBuiltinModule('node:zlib');
@@ -29,14 +38,25 @@ export function chooseCompression(ours: readonly CompressionName[], offer: Exten
   return ids && ours.find((name) => ids.includes(ALGORITHMS[name].id));
 }
 
-/** The body of a CompressedCertificate. Brotli takes milliseconds, so each credential remembers its last. */
-export function compressCertificate(name: CompressionName, plain: Buffer, credential: Credential): Buffer {
-  const known = lastCompressed.get(credential) ?? {};
-  if (known[name]?.plain.equals(plain)) return known[name].body;
+/** The body of a CompressedCertificate. Brotli takes milliseconds, so no hello may make us do it again. */
+export function compressCertificate(name: CompressionName, plain: Buffer, { chain }: Credential): Buffer {
+  const forms = remembered.get(chain) ?? [];
+  const known = forms.find((form) => form.name === name && form.plain.equals(plain));
+  if (known) return known.body;
   const { id, compress } = ALGORITHMS[name];
   const body = new Writer().u16(id).uint(3, plain.length).vector(3, zlib()[compress](plain)).finish();
-  lastCompressed.set(credential, { ...known, [name]: { plain, body } });
+  remembered.set(chain, [{ name, plain, body }, ...forms].slice(0, MAX_REMEMBERED));
   return body;
+}
+
+/**
+ * Brotli fills its whole window before it gives any output, so a limit on output does not stop 14 bytes from costing
+ * 16 MiB. A stream means the same under any window that holds all of its output.
+ */
+function withSmallWindow(stream: Buffer): Buffer {
+  const first = stream.readUInt8(0);
+  if ((first & 1) === 0 || (first & 0x0f) <= BROTLI_WINDOW) return stream;
+  return Buffer.concat([Buffer.of((first & 0xf0) | BROTLI_WINDOW), stream.subarray(1)]);
 }
 
 export function decompressCertificate(body: Buffer, offered: readonly CompressionName[]): Buffer {
@@ -52,8 +72,9 @@ export function decompressCertificate(body: Buffer, offered: readonly Compressio
       `the certificate is compressed with algorithm ${id}, which we did not offer`,
     );
   checkMessageLength(MESSAGE.CompressedCertificate, length);
+  const stream = name === 'brotli' ? withSmallWindow(compressed) : compressed;
   try {
-    const plain = zlib()[ALGORITHMS[name].decompress](compressed, { maxOutputLength: length });
+    const plain = zlib()[ALGORITHMS[name].decompress](stream, { maxOutputLength: length });
     if (plain.length === length) return plain;
   } catch {
     // Reported below: whatever is wrong with the stream, it does not give the bytes that were promised.
