@@ -36,6 +36,8 @@ export class Handshake {
   serverRandom = EMPTY;
   /** Takes effect when the handshake ends, since the peer learns of it part of the way through. */
   receiveLimit = MAX_PLAINTEXT;
+  /** On a server, in place of the one in the settings. */
+  sessionContext: Buffer | undefined;
   #peeked: Message | undefined;
   #ignored = 0;
 

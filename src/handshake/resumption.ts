@@ -8,7 +8,7 @@ import { Certificate } from '../x509/certificate.js';
 import type { Verdict } from '../x509/verdict.js';
 import type { Handshake } from './handshake.js';
 import { checkSamePeer, checkSamePsk, judgeChain } from './peer-chain.js';
-import { type Steps, waitFor } from './steps.js';
+import type { Steps } from './steps.js';
 
 /** Seconds. No ticket outlives it (RFC 8446, section 4.6.1), nor does a line of tickets outlive its handshake by it. */
 export const MAX_SESSION_AGE = 7 * 24 * 3600;
@@ -41,24 +41,16 @@ function parseStoredChain(session: Session): Certificate[] | undefined {
   }
 }
 
-/** Withdrawing a pre-shared key ends the sessions that were made with it, as revoking a certificate does. */
-function* isPskStillGood(hs: Handshake, identity: string): Steps<boolean> {
-  const { settings, hooks, isServer } = hs.end;
-  if (!isServer) return hooks.offerPsk !== undefined;
-  if (!hooks.findPsk || !settings.reverifySessions) return hooks.findPsk !== undefined;
-  return Boolean((yield* waitFor('PSK', hooks.findPsk(identity, hs.version === TLS13)))?.key.length);
-}
-
 /** Undefined unless the session is still alive and its peer would be accepted today. */
 export function* vetSession(hs: Handshake, session: Session): Steps<Resumable | undefined> {
-  const { settings, isServer } = hs.end;
+  const { settings, hooks, isServer } = hs.end;
   const now = hs.end.now();
   if (session.datagram !== hs.records.datagram) return undefined;
   if (now >= expiryOf(session) || now < session.createdAt - CLOCK_SLACK) return undefined;
   const chain = parseStoredChain(session);
   if (!chain) return undefined;
   const byPsk = session.pskIdentity !== undefined;
-  if (byPsk && !(yield* isPskStillGood(hs, session.pskIdentity))) return undefined;
+  if (byPsk && !(isServer ? hooks.findPsk : hooks.offerPsk)) return undefined;
   if (chain.length === 0) {
     const needsProof = isServer ? settings.clientAuth === 'required' : settings.rejectUnauthorized;
     return needsProof && !byPsk ? undefined : { session, chain, verdict: undefined };
@@ -96,7 +88,7 @@ export function makeSession(hs: Handshake, id: Buffer, secret: Buffer, resumed: 
     createdAt: now,
     lifetime: settings.sessionLifetime,
     authenticatedAt: resumed?.authenticatedAt ?? now,
-    context: end.isServer ? settings.sessionContext : EMPTY,
+    context: end.isServer ? (resumed?.context ?? hs.sessionContext ?? settings.sessionContext) : EMPTY,
     clientAuth: end.isServer ? settings.clientAuth : undefined,
     peerCertificates: details.peerChain.map(({ der }) => der),
     verifyResult: problems ? (problems.at(-1)?.number ?? 0) : (resumed?.verifyResult ?? 0),

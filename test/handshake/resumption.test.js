@@ -81,7 +81,10 @@ describe.each([
     expectRefusal(pair, 'client', 'bad_certificate', '!FATAL');
   });
 
-  it('ends with the pre-shared key that it was made with', () => {
+  it.each([
+    ['withdrawn', (keys) => keys.clear()],
+    ['replaced', (keys) => keys.set('device', { key: Buffer.alloc(32, 2) })],
+  ])('ends when the pre-shared key that it was made with is %s', (_name, change) => {
     const keys = new Map([['device', { identity: 'device', key: Buffer.alloc(32, 1) }]]);
     const [psk] = keys.values();
     const both = { suites: suites('TLS_AES_128_GCM_SHA256', 'PSK-AES128-GCM-SHA256') };
@@ -93,8 +96,13 @@ describe.each([
       },
     };
     [ends.client.session] = connectPair(ends).client.sessions;
+    const resumed = connectPair(ends);
+    expectResumed(resumed, true);
+    ends.client.session = resumed.client.sessions[0] ?? ends.client.session;
     expectResumed(connectPair(ends), true);
-    keys.clear();
+    const elsewhere = Object.freeze(deriveSettings(ends.server.settings, { sessionContext: hex('01') }));
+    expectResumed(connectPair({ ...ends, server: { ...ends.server, settings: elsewhere } }), false);
+    change(keys);
     expect(connectPair(ends).server).toMatchObject({ established: 0, error: { category: 'protocol' } });
   });
 
@@ -120,6 +128,18 @@ describe('TLS 1.3 resumption', () => {
     const pair = first({}, { groups: groups('P-256') }).again();
     expectResumed(pair, true);
     expect(pair.client.details.helloRetry).toBe(true);
+  });
+
+  it('does not verify the chain of a ticket whose hash rules it out', () => {
+    const stored = [];
+    const verify = (path, _options, session) => {
+      stored.push(session !== undefined);
+      return { path, problems: [], steps: [] };
+    };
+    const { again } = first({ credentials: [credential(pki.client)] }, { clientAuth: 'optional' });
+    const settings = { suites: suites('TLS_AES_128_GCM_SHA256') };
+    expectResumed(again({ server: { settings, hooks: { verify } } }), false);
+    expect(stored).toEqual([false]);
   });
 
   it('goes without a key exchange only if both ends allow it', () => {

@@ -15,6 +15,7 @@ import { covering, sign } from '../signatures.js';
 import { type Steps, waitFor } from '../steps.js';
 import type { Choice12 } from './choice12.js';
 import { textOf } from './psk13.js';
+import { takePsk } from './sessions.js';
 
 function writeShare({ crypto, details }: Handshake, { curve, field }: Choice12, writer: Writer): KeyOffer | undefined {
   if (curve) {
@@ -50,11 +51,11 @@ export function* sendServerKeyExchange(hs: Handshake, choice: Choice12): Steps<K
 function* findPsk(hs: Handshake, identity: Buffer): Steps<Buffer> {
   const name = textOf(identity);
   const psk = name === undefined ? undefined : yield* waitFor('PSK', hs.end.hooks.findPsk?.(name, false));
-  if (!psk?.key.length) {
+  if (name === undefined || !psk?.key.length) {
     const text = `we have no pre-shared key for the identity "${printable(identity.toString('utf8', 0, 64))}"`;
     throw protocolError('unknown_psk_identity', 'PSK_IDENTITY_NOT_FOUND', text);
   }
-  hs.details.pskIdentity = name;
+  takePsk(hs, name, psk.key);
   return psk.key;
 }
 

@@ -1,4 +1,5 @@
 /** A TLS 1.3 server's choice of pre-shared key, and of whether to take early data under it. */
+import type { Session } from '../../config/session.js';
 import type { ClientHello } from '../../wire/client-hello.js';
 import { protocolError } from '../../wire/error.js';
 import { EXTENSIONS } from '../../wire/extensions.js';
@@ -9,7 +10,7 @@ import { Hkdf } from '../keys/schedule.js';
 import { PSK_MODES } from '../negotiation.js';
 import { expiryOf, type Resumable, resume } from '../resumption.js';
 import { type Steps, waitFor } from '../steps.js';
-import { SESSION_ID_LENGTH, vetOwnSession } from './sessions.js';
+import { SESSION_ID_LENGTH, takePsk, vetOwnSession } from './sessions.js';
 
 /** Each may cost a call to a store or a hook. */
 const MAX_PSKS_TRIED = 8;
@@ -59,12 +60,12 @@ export function readPskOffer(hs: Handshake, hello: ClientHello): PskOffer | unde
   return Object.assign(offered, readPskModes(hs, hello));
 }
 
-function* findTicket(hs: Handshake, identity: Buffer): Steps<Resumable | undefined> {
+function* findTicket(hs: Handshake, identity: Buffer): Steps<Session | undefined> {
   const { sessions, tickets, sessionCache } = hs.settings;
   if (!sessions) return undefined;
-  if (tickets) return yield* vetOwnSession(hs, (yield* waitFor('session', sessions.open(identity)))?.session);
+  if (tickets) return (yield* waitFor('session', sessions.open(identity)))?.session;
   if (!sessionCache || identity.length !== SESSION_ID_LENGTH) return undefined;
-  return yield* vetOwnSession(hs, yield* waitFor('session', sessions.load(identity)));
+  return yield* waitFor('session', sessions.load(identity));
 }
 
 /** `suites` are the shared ones, best first. A ticket must fit the best; an external key gets the best that fits it. */
@@ -75,12 +76,14 @@ export function* choosePsk(
 ): Steps<ChosenPsk | undefined> {
   const { hooks } = hs.end;
   for (const [index, { identity }] of offer.identities.slice(0, MAX_PSKS_TRIED).entries()) {
-    const resumable = yield* findTicket(hs, identity);
+    const session = yield* findTicket(hs, identity);
     const [best] = suites;
-    if (resumable && resumable.session.suite.hash === best?.hash) {
-      return { index, identity, key: resumable.session.secret, suite: best, terms: resumable.session, resumable };
+    // The hash comes first, or a hello full of tickets that cannot be used would have each of their chains verified.
+    if (session && session.suite.hash === best?.hash) {
+      const resumable = yield* vetOwnSession(hs, session);
+      if (resumable) return { index, identity, key: session.secret, suite: best, terms: session, resumable };
     }
-    const name = resumable || !hooks.findPsk ? undefined : textOf(identity);
+    const name = session || !hooks.findPsk ? undefined : textOf(identity);
     const external = name === undefined ? undefined : yield* waitFor('PSK', hooks.findPsk?.(name, true));
     if (!external?.key.length) continue;
     const hash = external.suite?.hash ?? 'sha256';
@@ -107,7 +110,7 @@ export function acceptPsk(hs: Handshake, hello: ClientHello, { binders }: PskOff
     throw protocolError('decrypt_error', 'BINDER_DOES_NOT_VERIFY', text);
   }
   if (psk.resumable) resume(hs, psk.resumable);
-  else hs.details.pskIdentity = psk.identity.toString();
+  else takePsk(hs, psk.identity.toString(), psk.key);
   return earlySecret;
 }
 
