@@ -40,6 +40,8 @@ export class Endpoint implements RecordHost {
   newSession: Session | undefined;
   /** The certificate that the peer showed before a renegotiation, which may since have gone without one. */
   formerPeer: Certificate | undefined;
+  /** Whether any handshake of this connection has agreed on it. */
+  usedEncryptThenMac = false;
 
   constructor({ isServer, settings, hooks = NO_HOOKS, datagram, now = Date.now }: EndpointOptions) {
     this.isServer = isServer;

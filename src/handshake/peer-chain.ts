@@ -55,11 +55,12 @@ export function checkSamePeer({ previous, details, end }: Handshake): void {
 
 /** The same for a peer that is known by a pre-shared key. Call it once `details.pskIdentity` is settled. */
 export function checkSamePsk({ previous, details, end }: Handshake): void {
-  if (previous?.pskIdentity === undefined || previous.pskIdentity === details.pskIdentity) return;
-  throw illegal(
-    'PSK_IDENTITY_CHANGED',
-    `the renegotiation is not under the pre-shared key that the ${end.peer} is known by`,
-  );
+  if (!previous || previous.pskIdentity === details.pskIdentity) return;
+  const hadPsk = previous.pskIdentity !== undefined;
+  // A client may go without its certificate, but may not take on another identity in its place.
+  if (!hadPsk && !(end.isServer && end.formerPeer)) return;
+  const known = hadPsk ? 'pre-shared key' : 'certificate';
+  throw illegal('PSK_IDENTITY_CHANGED', `the renegotiation is not under the ${known} that the ${end.peer} is known by`);
 }
 
 export function* judgeChain(hs: Handshake, chain: readonly Certificate[], session?: Session): Steps<Verdict> {

@@ -18,6 +18,7 @@ import { SSL3 } from '../../wire/versions.js';
 import { Writer } from '../../wire/writer.js';
 import type { Certificate } from '../../x509/certificate.js';
 import { fitsSuite } from '../credentials.js';
+import { agreeOnEncryptThenMac } from '../encrypt-then-mac.js';
 import { agreeOnExtendedMasterSecret, checkExtendedMasterSecret } from '../extended-master-secret.js';
 import { checkPointFormats } from '../extension-values.js';
 import { type Handshake, illegal } from '../handshake.js';
@@ -68,10 +69,7 @@ function takeHelloAnswers(hs: Handshake, offer: Offer, answers: Extensions): voi
   checkPointFormats(answers);
   takeAnswers(hs, answers);
   takeNextProtocols(hs, answers);
-  details.encryptThenMac = answers.flag('encrypt_then_mac') && hs.suite.cipher.mode === 'cbc';
-  if (previous?.encryptThenMac && !details.encryptThenMac && hs.suite.cipher.mode === 'cbc') {
-    throw protocolError('handshake_failure', 'BAD_EXTENSION', 'the server dropped encrypt-then-MAC in a renegotiation');
-  }
+  agreeOnEncryptThenMac(hs, answers.flag('encrypt_then_mac'));
   const timestamps = settings.requestScts && answers.get('signed_certificate_timestamp');
   if (timestamps) details.sctList = readSctList(timestamps);
   if (previous) {

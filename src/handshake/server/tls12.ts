@@ -1,7 +1,6 @@
 /** A server of TLS 1.2 or older, from the ClientHello on: RFC 5246, section 7.3. */
 import { EMPTY } from '../../wire/bytes.js';
 import type { ClientHello } from '../../wire/client-hello.js';
-import { protocolError } from '../../wire/error.js';
 import { Extensions } from '../../wire/extensions.js';
 import {
   CERTIFICATE_TYPES,
@@ -17,6 +16,7 @@ import { SSL3, TLS12, type Version, wireVersion } from '../../wire/versions.js';
 import { Writer } from '../../wire/writer.js';
 import type { Certificate } from '../../x509/certificate.js';
 import { stapleFor } from '../certificate13.js';
+import { agreeOnEncryptThenMac } from '../encrypt-then-mac.js';
 import { agreeOnExtendedMasterSecret } from '../extended-master-secret.js';
 import { checkPointFormats, UNCOMPRESSED_POINTS, writeProtocols } from '../extension-values.js';
 import { type Handshake, illegal } from '../handshake.js';
@@ -40,14 +40,6 @@ function checkHello(hs: Handshake, { compressionMethods, extensions, cipherSuite
   checkPointFormats(extensions);
 }
 
-/** RFC 7366, section 3. */
-function answerEncryptThenMac({ details, settings, suite, previous }: Handshake, asked: Extensions): boolean {
-  if (suite.cipher.mode !== 'cbc') return false;
-  details.encryptThenMac = settings.encryptThenMac && asked.flag('encrypt_then_mac');
-  if (details.encryptThenMac || !previous?.encryptThenMac) return details.encryptThenMac;
-  throw protocolError('handshake_failure', 'BAD_EXTENSION', 'the client dropped encrypt-then-MAC in a renegotiation');
-}
-
 function* answerHello(hs: Handshake, hello: ClientHello, wantsTicket: boolean): Steps<Extensions> {
   const { details, settings, previous } = hs;
   const asked = hello.extensions;
@@ -63,7 +55,8 @@ function* answerHello(hs: Handshake, hello: ClientHello, wantsTicket: boolean): 
   if (npn && asked.flag('next_protocol_negotiation')) {
     answers.set('next_protocol_negotiation', writeProtocols(new Writer(), npn).finish());
   }
-  if (answerEncryptThenMac(hs, asked)) answers.set('encrypt_then_mac', EMPTY);
+  const wanted = settings.encryptThenMac && asked.flag('encrypt_then_mac');
+  if (agreeOnEncryptThenMac(hs, wanted)) answers.set('encrypt_then_mac', EMPTY);
   if (details.extendedMasterSecret) answers.set('extended_master_secret', EMPTY);
   return answers;
 }
