@@ -1,7 +1,7 @@
 /** max_fragment_length (RFC 6066, section 4) and record_size_limit (RFC 8449). */
 import type { Extensions } from '../wire/extensions.js';
 import { MAX_PLAINTEXT } from '../wire/protocol.js';
-import { TLS13 } from '../wire/versions.js';
+import { TLS13, type Version } from '../wire/versions.js';
 import { type Handshake, illegal } from './handshake.js';
 
 const MIN_RECORD_SIZE_LIMIT = 64;
@@ -16,9 +16,15 @@ export function readFragmentCode(extensions: Extensions): number | undefined {
   throw illegal('TLSEXT_INVALID_MAX_FRAGMENT_LENGTH', `max_fragment_length has the unknown value ${code}`);
 }
 
+/** It only ever falls: a renegotiation is sent under the old keys, whose limit still holds (RFC 8449, section 4). */
+function limitSending({ records }: Handshake, limit: number): void {
+  records.sendLimit = Math.min(records.sendLimit, limit);
+}
+
 export function agreeOnFragmentCode(hs: Handshake, code: number): void {
   hs.details.maxFragmentCode = code;
-  hs.records.sendLimit = hs.receiveLimit = 256 << code;
+  hs.receiveLimit = 256 << code;
+  limitSending(hs, hs.receiveLimit);
 }
 
 export function readSizeLimit(extensions: Extensions): number | undefined {
@@ -30,9 +36,15 @@ export function readSizeLimit(extensions: Extensions): number | undefined {
   );
 }
 
+/** What we say on the wire, which may not be more than `version` allows. */
+export function ownSizeLimit({ settings }: Handshake, version: Version): number {
+  const largest = MAX_PLAINTEXT + Number(version === TLS13);
+  return Math.min(settings.recordSizeLimit ?? largest, largest);
+}
+
 /** Both are as on the wire, where TLS 1.3 counts the byte of the content type. */
 export function agreeOnSizeLimits(hs: Handshake, ours: number, theirs: number): void {
   const typeByte = Number(hs.version === TLS13);
-  hs.records.sendLimit = Math.min(theirs - typeByte, MAX_PLAINTEXT);
+  limitSending(hs, theirs - typeByte);
   hs.receiveLimit = Math.min(ours - typeByte, MAX_PLAINTEXT);
 }

@@ -14,7 +14,7 @@ import { encodeProtocols, encodeSchemes, UNCOMPRESSED_POINTS } from '../extensio
 import type { Handshake } from '../handshake.js';
 import { Hkdf } from '../keys/schedule.js';
 import { PSK_MODES } from '../negotiation.js';
-import { fragmentCode } from '../record-limits.js';
+import { fragmentCode, ownSizeLimit } from '../record-limits.js';
 import { encodeRenegotiationInfo } from '../renegotiation-info.js';
 import type { Offer } from './offer.js';
 
@@ -98,7 +98,8 @@ const ROWS: readonly Row[] = [
   [
     'record_size_limit',
     'all',
-    ({ settings: { recordSizeLimit } }) => recordSizeLimit !== undefined && new Writer().u16(recordSizeLimit).finish(),
+    (hs, { newest }) =>
+      hs.settings.recordSizeLimit !== undefined && new Writer().u16(ownSizeLimit(hs, newest)).finish(),
   ],
   [
     'signature_algorithms_cert',

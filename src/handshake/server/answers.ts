@@ -3,13 +3,18 @@ import { EMPTY, printable } from '../../wire/bytes.js';
 import type { ClientHello } from '../../wire/client-hello.js';
 import { protocolError, usageError } from '../../wire/error.js';
 import { Extensions, extensionName } from '../../wire/extensions.js';
-import { MAX_PLAINTEXT } from '../../wire/protocol.js';
 import { TLS13 } from '../../wire/versions.js';
 import { Writer } from '../../wire/writer.js';
 import { encodeSrtp, HEARTBEAT_OFFER, readHeartbeatMode, readSrtp } from '../datagram-extensions.js';
 import { encodeProtocols } from '../extension-values.js';
 import type { Handshake } from '../handshake.js';
-import { agreeOnFragmentCode, agreeOnSizeLimits, readFragmentCode, readSizeLimit } from '../record-limits.js';
+import {
+  agreeOnFragmentCode,
+  agreeOnSizeLimits,
+  ownSizeLimit,
+  readFragmentCode,
+  readSizeLimit,
+} from '../record-limits.js';
 import { type Steps, waitFor } from '../steps.js';
 
 function answerName(hs: Handshake, { servername }: ClientHello, answers: Extensions): void {
@@ -39,11 +44,10 @@ function* selectAlpn(hs: Handshake, offered: readonly string[]): Steps<string | 
 
 /** record_size_limit takes the place of max_fragment_length (RFC 8449, section 5). */
 function answerRecordLimits(hs: Handshake, { extensions }: ClientHello, answers: Extensions): void {
-  const code = readFragmentCode(extensions);
   const theirs = readSizeLimit(extensions);
+  const code = theirs === undefined ? readFragmentCode(extensions) : undefined;
   if (theirs !== undefined) {
-    const largest = MAX_PLAINTEXT + Number(hs.version === TLS13);
-    const ours = Math.min(hs.settings.recordSizeLimit ?? largest, largest);
+    const ours = ownSizeLimit(hs, hs.version);
     agreeOnSizeLimits(hs, ours, theirs);
     answers.set('record_size_limit', new Writer().u16(ours).finish());
   } else if (code !== undefined) {
