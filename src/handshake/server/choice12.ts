@@ -44,7 +44,8 @@ function chooseField({ settings }: Handshake, { groups = [] }: ClientHello): DhP
   if (dhParameters !== 'auto') return dhParameters === 'none' ? undefined : dhParameters;
   const strong = FIELD_GROUPS.filter(({ bits }) => bits >= minDhBits);
   const named = strong.filter((group) => settings.groups.includes(group));
-  const ours = named.length > 0 ? named : strong;
+  // Only the settings may bring in the larger ones: ffdhe8192 costs twenty times as much as ffdhe2048.
+  const ours = named.length > 0 ? named : strong.slice(0, 2);
   const [group] = groups.some(isFieldGroup) ? shared(ours, groups, serverPreference) : ours;
   return group && ffdheParameters(group.name);
 }
