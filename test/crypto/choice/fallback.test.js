@@ -147,3 +147,46 @@ describe('a mandatory property', () => {
     expect(() => using([], 'provider=evp')).toThrow(/begins with \? only prefers/);
   });
 });
+
+describe('a provider that fails where it may not', () => {
+  const reject = async () => fail();
+  const aeadWith = (changes) => ({ aead: () => ({ seal: fail, open: fail, ...changes }) });
+  const roundTrip = (crypto) => {
+    const aead = crypto.aead('aes-128-gcm', KEY, 16);
+    const opened = aead.open(NONCE, DATA, sealed(aead, NONCE, DATA, DATA));
+    aead.dispose();
+    return opened;
+  };
+
+  it.each([
+    ['every method rejects', { random: reject, hash: reject, aead: reject, keyExchange: reject, verify: reject }],
+    ['its cipher rejects', aeadWith({ seal: reject, open: reject, dispose: reject })],
+    ['dispose throws', aeadWith({ dispose: fail })],
+    ['its exchange rejects', { keyExchange: () => ({ offer: reject, accept: reject }) }],
+    ['it rejects a key', { importPrivateKey: reject }],
+  ])('leaves nothing unhandled when %s', async (_how, methods) => {
+    const crypto = using([{ name: 'card', ...methods }]);
+    const exchange = crypto.keyExchange('x25519');
+    const signature = crypto.importPrivateKey(pkcs8Of(pki.ec), 'pkcs8').sign(ECDSA, DATA);
+    expect(crypto.hash('sha256', DATA)).toEqual(DIGEST);
+    expect(roundTrip(crypto)).toEqual(DATA);
+    expect(exchange.accept(exchange.offer().share).secret).toHaveLength(32);
+    expect(crypto.verify(publicKeyOf(pki.ec), ECDSA, DATA, signature)).toBe(true);
+    await new Promise(setImmediate);
+  });
+
+  it.each([
+    [fail, 'the provider card failed at supports(hash, sha256): the card is unplugged'],
+    [async () => false, 'the provider card failed at supports(hash, sha256): it returned a promise'],
+  ])('is named when it cannot say what it supports', (supports, message) => {
+    expect(() => using([{ name: 'card', hash: fail, supports }])).toThrow(message);
+  });
+
+  it('is named when it cannot finish its exchange', () => {
+    const keyExchange = () => ({ offer: () => ({ share: DIGEST, finish: fail }) });
+    const offer = using([{ name: 'card', keyExchange }])
+      .keyExchange('x25519')
+      .offer();
+    expect(() => offer.finish(DIGEST)).toThrow('the provider card failed at finishing a key exchange');
+  });
+});
