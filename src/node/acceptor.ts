@@ -4,13 +4,14 @@ import type { Duplex } from 'node:stream';
 import { usageError } from '../wire/error.js';
 import { contextOrOptions, ownContext, SecureContext } from './context/context.js';
 import { checkTicketKeys } from './context/recipe.js';
-import { checkObject, checkString, stated, wrongType } from './options/check.js';
+import { checkFunction, checkObject, checkString, optional, stated, wrongType } from './options/check.js';
 import type { SecureContextOptions } from './options/context.js';
 import type { ServerOptions } from './options/role.js';
 import { NamedContexts, ServerRole } from './role/server.js';
 import type { HookOwner } from './role/server-hooks.js';
 import type { TlsEvent } from './socket/events.js';
 import { ignore } from './socket/link.js';
+import { notify, tell } from './socket/observe.js';
 import { RolePlan, type SocketOptions } from './socket/options.js';
 import { TLSSocket } from './socket/tls-socket.js';
 
@@ -94,9 +95,10 @@ export class Acceptor<Owner extends HookOwner, Options extends ServerOptions<Own
   }
 
   #configure(options: Options): [role: ServerRole<Owner>, plan: Plan, lasting: Options] {
+    optional(checkFunction, options.onStoreError, 'onStoreError');
     const onStoreError = (error: unknown) => {
-      options.onStoreError?.(error);
-      this.#server.emit('storeError', error);
+      tell(options.onStoreError, undefined, error);
+      notify(this.#server, 'storeError', error);
     };
     // A context of its own, which no other server shares, because it holds the ticket keys.
     const role = new ServerRole(options, ownContext(options.store ? { ...options, onStoreError } : options));

@@ -1,11 +1,12 @@
 import { Socket, type TcpSocketConnectOpts } from 'node:net';
 import type { Duplex } from 'node:stream';
+import { checkTransport } from './options/check.js';
 import type { ClientOptions } from './options/role.js';
 import { ClientRole } from './role/client.js';
 import { ignore } from './socket/link.js';
-import { SOCKET_SHAPE } from './socket/net-facade.js';
+import { checkIdleTime, SOCKET_SHAPE } from './socket/net-facade.js';
 import { hostOf, RolePlan, type SingleSocketOptions, type TLSSocketOptions } from './socket/options.js';
-import { checkTransport, planFor, TLSSocket } from './socket/tls-socket.js';
+import { planFor, TLSSocket } from './socket/tls-socket.js';
 
 /**
  * The options of `connect`.
@@ -64,6 +65,7 @@ export function connect(...values: unknown[]): TLSSocket {
   const options = readArguments(values);
   const given = options.socket ? checkTransport(options.socket, 'socket') : undefined;
   const plan = new RolePlan(new ClientRole(options, given && hostOf(given)), options);
+  if (options.timeout) checkIdleTime(options.timeout);
   const transport = given ?? newTransport(options);
   const { signal, onread, host, port, path, localAddress } = options;
   plan.target = { host, port, path, localAddress };
@@ -71,8 +73,22 @@ export function connect(...values: unknown[]): TLSSocket {
   const onSecure = values.at(-1);
   if (typeof onSecure === 'function') socket.once('secureConnect', onSecure as () => void);
   if (options.timeout) socket.setTimeout(options.timeout);
-  if (!given && !socket.destroyed) socket.connect(options as TcpSocketConnectOpts);
-  return socket;
+  try {
+    return given || socket.destroyed ? socket : socket.connect(options as TcpSocketConnectOpts);
+  } catch (error) {
+    socket.destroy();
+    throw error;
+  }
+}
+
+/** A mistake in the options destroys the stream too, so that nothing goes on in plain text. */
+function takeOver(transport: Duplex, options: TLSSocketOptions): TLSSocket {
+  try {
+    return new TLSSocket(transport, options, planFor(transport, options, true));
+  } catch (error) {
+    transport.destroy();
+    throw error;
+  }
 }
 
 /**
@@ -83,14 +99,12 @@ export function connect(...values: unknown[]): TLSSocket {
  * const plain = await secure.pop();
  */
 export async function push(duplex: Duplex, options: TLSSocketOptions = {}): Promise<TLSSocket> {
-  const transport = checkTransport(duplex, 'duplex');
-  const plan = planFor(transport, options, true);
-  const socket = new TLSSocket(transport, options, plan);
+  const socket = takeOver(checkTransport(duplex, 'duplex'), options);
   // The bytes that finish the handshake may also break the connection, before the caller can listen for errors.
   socket.on('error', ignore);
   await socket.nextHandshake();
   if (socket.errored) throw socket.errored;
   // As with a server of node:tls, no client can bring down a program that handles no errors.
-  if (!plan.isServer) setImmediate(() => socket.off('error', ignore));
+  if (!socket.pump.plan.isServer) setImmediate(() => socket.off('error', ignore));
   return socket;
 }

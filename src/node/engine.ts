@@ -22,6 +22,7 @@ const SOCKET_OPTIONS = [
   'onEvent',
   'enableTrace',
 ];
+const OPTIONAL_HANDLERS = ['established', 'end', 'drain', 'session', 'event', 'keylog'] as const;
 
 /**
  * The options of a client or a server, without those of a socket.
@@ -87,6 +88,7 @@ export class Engine extends Inspector {
     checkObject(options, 'options');
     checkObject(handlers, 'handlers');
     for (const name of ['send', 'data', 'error'] as const) checkFunction(handlers[name], `handlers.${name}`);
+    for (const name of OPTIONAL_HANDLERS) optional(checkFunction, handlers[name], `handlers.${name}`);
     optional(checkFunction, options.now, 'now');
     const foreign = SOCKET_OPTIONS.find((name) => Reflect.get(options, name));
     if (foreign)
@@ -157,7 +159,8 @@ export class Engine extends Inspector {
     return this.#connection.write(typeof data === 'string' ? Buffer.from(data) : asBuffer(data, 'data'));
   }
 
-  updateKey({ requestPeer = false }: { requestPeer?: boolean } = {}): void {
+  updateKey(options: { requestPeer?: boolean } = {}): void {
+    const { requestPeer = false } = checkObject(options, 'options') as typeof options;
     this.#connection.updateKey(requestPeer);
   }
 

@@ -56,5 +56,9 @@ export function usageError(code: string, message: string, cause?: unknown): TlsE
 }
 
 export function messageOf(thrown: unknown): string {
-  return thrown instanceof Error ? thrown.message : String(thrown);
+  try {
+    return String(thrown instanceof Error ? thrown.message : thrown);
+  } catch {
+    return 'an object that has no text';
+  }
 }

@@ -1,4 +1,5 @@
 import type { Duplex } from 'node:stream';
+import { checkObject, checkString, checkTransport, optional } from '../../node/options/check.js';
 import type { StartTlsProtocol } from './protocols.js';
 
 export type { StartTlsProtocol };
@@ -34,10 +35,12 @@ export async function starttls(
 ): Promise<Duplex> {
   // The stream may fail while the dialogue loads. The conversation finds it destroyed, and reports why.
   const ignore = () => {};
-  stream.on('error', ignore);
+  checkTransport(stream, 'stream').on('error', ignore);
   try {
+    checkObject(options, 'options');
+    const name = optional(checkString, options.name, 'name');
     const [{ prepareUpgrade }, { Deadline }] = await Promise.all([import('./upgrade.js'), import('../deadline.js')]);
-    const ready = await prepareUpgrade(protocol, options.name)(stream, new Deadline(options.timeout));
+    const ready = await prepareUpgrade(protocol, name)(stream, new Deadline(options.timeout ?? undefined));
     stream.off('error', ignore);
     return ready;
   } catch (error) {

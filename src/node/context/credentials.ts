@@ -26,6 +26,7 @@ import {
 } from '../options/check.js';
 import type { CredentialOptions, KeySource, RemoteKey } from '../options/context.js';
 import { type ProviderOptions, primitivesFor } from '../providers/load.js';
+import { tell } from '../socket/observe.js';
 
 export const CREDENTIAL_OPTIONS = [
   'cert',
@@ -114,9 +115,10 @@ export function issuerOf({ chain }: Credential, trust: TrustStore, crypto: Primi
   return completeChain([chain[0]], combineTrust([new MemoryTrustStore(chain.slice(1)), trust]), crypto)[1];
 }
 
-function checkListener(value: unknown, name: string): (error: unknown) => void {
+/** Its own failure is only a warning. */
+export function checkListener(value: unknown, name: string): (error: unknown) => void {
   checkFunction(value, name);
-  return value as (error: unknown) => void;
+  return (error) => tell(value, undefined, error);
 }
 
 function checkResponder(value: unknown, name: string): string {

@@ -21,7 +21,7 @@ import {
 import type { KeeperOptions, SecureContextOptions } from '../options/context.js';
 import { type ProviderOptions, primitivesFor } from '../providers/load.js';
 import { ALGORITHM_OPTIONS, algorithmLayer, statedChoices, withDefaults } from './algorithms.js';
-import { CREDENTIAL_OPTIONS, readBundles, readCredentials } from './credentials.js';
+import { CREDENTIAL_OPTIONS, checkListener, readBundles, readCredentials } from './credentials.js';
 import { defaultTrust } from './default-trust.js';
 import {
   clientAuthOf,
@@ -93,14 +93,13 @@ function statedKeeping(options: KeeperOptions): Recipe['keeping'] {
   if (!KEEPER_OPTIONS.some((name) => isGiven(options[name]))) return undefined;
   const { store, onStoreError, ticketKeys, ticketKeyRotation } = options;
   if (isGiven(ticketKeys) && isGiven(ticketKeyRotation)) throw wrongValue('ticketKeys', 'are fixed, and cannot rotate');
-  optional(checkFunction, onStoreError, 'onStoreError');
   if (optional(checkObject, store, 'store')) {
     for (const method of ['get', 'set', 'add', 'delete'] as const) checkFunction(store?.[method], `store.${method}`);
   }
   const checkRotation = fields({ encryptSeconds: integer(1), decryptSeconds: integer(0) });
   return stated({
     store: store ?? undefined,
-    onStoreError: onStoreError ?? undefined,
+    onStoreError: optional(checkListener, onStoreError, 'onStoreError'),
     storeTimeout: optional(integer(1), options.storeTimeout, 'storeTimeout'),
     ticketKeys: optional(checkTicketKeys, ticketKeys, 'ticketKeys'),
     rotation: optional(checkRotation, ticketKeyRotation, 'ticketKeyRotation'),

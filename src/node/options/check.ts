@@ -1,4 +1,5 @@
 // Checks at the public edge. A message never shows a value that might be a secret.
+import type { Duplex } from 'node:stream';
 import { printable } from '../../wire/bytes.js';
 import { type TlsError, usageError } from '../../wire/error.js';
 import type { OneOrMore } from './context.js';
@@ -105,4 +106,10 @@ export function stated<T extends object>(values: T): { [Field in keyof T]?: Excl
 export function checkSignal(value: unknown, name: string): AbortSignal {
   if (value instanceof AbortSignal) return value;
   throw wrongType(name, 'an AbortSignal', value);
+}
+
+export function checkTransport(value: unknown, name: string): Duplex {
+  const { write, pipe, unshift } = (value ?? {}) as Partial<Duplex>;
+  if (write && pipe && unshift) return value as Duplex;
+  throw wrongType(name, 'a Duplex stream', value);
 }

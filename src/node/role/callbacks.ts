@@ -1,5 +1,5 @@
 import { type Eventual, isPromise } from '../../wire/bytes.js';
-import { usageError } from '../../wire/error.js';
+import { messageOf, usageError } from '../../wire/error.js';
 import { fromProgram } from './failures.js';
 
 function raise(error: unknown): never {
@@ -29,7 +29,15 @@ export function awaitCallback<T>(
     wake?.();
   };
   const result = callProgram(() => call(done));
-  if (isPromise(result)) result.then(undefined, done);
+  if (isPromise(result)) {
+    result.then(undefined, (thrown) => {
+      // To `done`, no reason would mean success.
+      const error =
+        thrown instanceof Error ? thrown : new Error(`a callback rejected with ${messageOf(thrown || 'no reason')}`);
+      if (answer) owner.destroy(error);
+      else done(error);
+    });
+  }
   const settle = () => (answer?.error ? raise(answer.error) : answer?.value);
   if (answer) return settle();
   return new Promise<void>((resolve) => {

@@ -5,6 +5,7 @@ import type { Session } from '../../config/session.js';
 import { Connection } from '../../connection/connection.js';
 import type { Direction } from '../../wire/events.js';
 import { conceal } from '../conceal.js';
+import { ignore } from './link.js';
 import { NetFacade, SOCKET_SHAPE } from './net-facade.js';
 import { observe } from './observe.js';
 import type { Callback } from './outbox.js';
@@ -103,7 +104,13 @@ export class EngineSocket extends NetFacade {
    * const plain = await secure.pop();
    */
   pop(): Promise<Duplex> {
-    return this.#pump.pop();
+    return this.reportedBy(this.#pump.pop());
+  }
+
+  /** @internal A failure that rejects `work` is the caller's to catch, and so is no unhandled 'error' as well. */
+  reportedBy<T>(work: Promise<T>): Promise<T> {
+    this.on('error', ignore);
+    return work.finally(() => this.destroyed || this.off('error', ignore));
   }
 
   /** @internal */

@@ -19,6 +19,13 @@ const ADDRESS_PROPERTIES = [
 /** What the constructor of net.Socket sets on its copy of the options. If it must add them, it takes 30 times as long. */
 export const SOCKET_SHAPE = { emitClose: false, autoDestroy: true, decodeStrings: false };
 
+export function checkIdleTime(timeout: unknown): void {
+  if (typeof timeout !== 'number') throw usageError('ERR_INVALID_ARG_TYPE', 'the timeout must be a number');
+  if (!(timeout >= 0 && Number.isFinite(timeout))) {
+    throw usageError('ERR_OUT_OF_RANGE', 'the timeout must be finite and not negative');
+  }
+}
+
 /**
  * A `net.Socket` that stands in front of another stream. It has no handle of its own, because `node:http` and
  * `node:http2` read and write a socket's handle directly, which would go around the encryption.
@@ -88,10 +95,7 @@ export abstract class NetFacade extends Socket {
   }
 
   override setTimeout(timeout: number, callback?: () => void): this {
-    if (typeof timeout !== 'number') throw usageError('ERR_INVALID_ARG_TYPE', 'the timeout must be a number');
-    if (!(timeout >= 0 && Number.isFinite(timeout))) {
-      throw usageError('ERR_OUT_OF_RANGE', 'the timeout must be finite and not negative');
-    }
+    checkIdleTime(timeout);
     if (this.destroyed) return this;
     Reflect.set(this, 'timeout', timeout);
     this.stopIdleTimer();

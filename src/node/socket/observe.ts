@@ -29,7 +29,7 @@ export function tell(subscriber: unknown, self: unknown, ...values: unknown[]): 
   }
 }
 
-function notify(emitter: EventEmitter | undefined, name: string, ...values: unknown[]): void {
+export function notify(emitter: EventEmitter | undefined, name: string, ...values: unknown[]): void {
   for (const listener of emitter?.rawListeners(name) ?? []) tell(listener, emitter, ...values);
 }
 

@@ -1,5 +1,5 @@
 import type { OnReadOpts } from 'node:net';
-import { checkFunction, wrongValue } from '../options/check.js';
+import { wrongValue } from '../options/check.js';
 import type { EngineSocket } from './engine-socket.js';
 
 /** The `onread` option of net.Socket: data is copied into the program's buffer, and a `false` from it is a pause. */
@@ -11,7 +11,6 @@ class OnRead {
   #then: (() => void) | undefined;
 
   constructor(options: OnReadOpts, owner: object) {
-    checkFunction(options.callback, 'onread.callback');
     this.#options = options;
     this.#owner = owner;
   }

@@ -1,7 +1,7 @@
 import type { OnReadOpts, Socket } from 'node:net';
 import type { ConnectionOptions } from '../../connection/types.js';
 import { TlsError } from '../../wire/error.js';
-import { checkBoolean, checkFunction, fields, integer, optional, wrongValue } from '../options/check.js';
+import { checkBoolean, checkFunction, fields, integer, optional, wrongType, wrongValue } from '../options/check.js';
 import { TRACES_BY_DEFAULT } from '../options/defaults.js';
 import type { ClientOptions, ServerOptions } from '../options/role.js';
 import type { ClientRole } from '../role/client.js';
@@ -54,6 +54,21 @@ export type TLSSocketOptions = SingleSocketOptions &
       })
   );
 
+const checkByteCount = integer(0, Number.MAX_SAFE_INTEGER);
+
+/** This comes before the socket is made, because from then on it would start a handshake that nobody listens to. */
+export function checkSingleOptions({ signal, onread }: SingleSocketOptions): void {
+  // Node takes whatever looks like a signal, as those of older libraries do.
+  if (signal && !(typeof signal.addEventListener === 'function' && 'aborted' in signal))
+    throw wrongType('signal', 'an AbortSignal', signal);
+  if (!onread) return;
+  const { buffer, callback } = onread;
+  checkFunction(callback, 'onread.callback');
+  if (typeof buffer !== 'function' && !(buffer instanceof Uint8Array && buffer.length > 0)) {
+    throw wrongValue('onread.buffer', 'must be a Buffer that is not empty, or a function that gives one');
+  }
+}
+
 function checkTimeout(value: unknown, name: string): number {
   return integer(1)(typeof value === 'number' ? Math.min(Math.ceil(value), MAX_TIMER_MS) : value, name);
 }
@@ -82,7 +97,7 @@ export class RolePlan extends Plan {
     this.trace = optional(checkBoolean, options.enableTrace, 'enableTrace') ?? TRACES_BY_DEFAULT;
     this.stream = {
       allowHalfOpen: options.allowHalfOpen ?? undefined,
-      highWaterMark: options.highWaterMark ?? undefined,
+      highWaterMark: optional(checkByteCount, options.highWaterMark, 'highWaterMark'),
       handshakeTimeout: checkTimeout(options.handshakeTimeout || HANDSHAKE_TIMEOUT_MS, 'handshakeTimeout'),
       allowTruncation: optional(checkBoolean, options.allowTruncation, 'allowTruncation'),
       blinding: optional(checkBlinding, options.blinding, 'blinding'),

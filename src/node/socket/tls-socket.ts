@@ -1,6 +1,6 @@
 import { type EventEmitter, errorMonitor } from 'node:events';
 import { Socket } from 'node:net';
-import { addAbortSignal, Duplex } from 'node:stream';
+import { addAbortSignal, type Duplex } from 'node:stream';
 import { deriveSettings } from '../../config/create-settings.js';
 import type { Session } from '../../config/session.js';
 import type { Settings } from '../../config/settings.js';
@@ -9,7 +9,7 @@ import { TLS13 } from '../../wire/versions.js';
 import { named } from '../callable.js';
 import { contextOrOptions, type SecureContext } from '../context/context.js';
 import { clientAuthOf } from '../context/protocol.js';
-import { checkFunction, checkObject, integer, optional, wrongType } from '../options/check.js';
+import { checkFunction, checkObject, checkTransport, integer, optional } from '../options/check.js';
 import type { SecureContextOptions } from '../options/context.js';
 import { ClientRole, checkSession, handOutSession } from '../role/client.js';
 import { refusalCode } from '../role/failures.js';
@@ -21,16 +21,10 @@ import { EngineSocket } from './engine-socket.js';
 import type { Listen, SocketEvents } from './events.js';
 import { ignore } from './link.js';
 import { readInto } from './on-read.js';
-import { hostOf, RolePlan, type SingleSocketOptions, type TLSSocketOptions } from './options.js';
+import { checkSingleOptions, hostOf, RolePlan, type SingleSocketOptions, type TLSSocketOptions } from './options.js';
 import { flaggedKeylog, traceEvent } from './trace.js';
 
 const FRAGMENT_BOUNDS = { min: 512, max: 16384 };
-
-export function checkTransport(value: unknown, name: string): Duplex {
-  const { write, pipe, unshift } = (value ?? {}) as Partial<Duplex>;
-  if (value instanceof Duplex || (write && pipe && unshift)) return value as Duplex;
-  throw wrongType(name, 'a Duplex stream', value);
-}
 
 export function planFor(transport: Duplex, options: TLSSocketOptions, awaitPop?: boolean): RolePlan {
   checkObject(options, 'options');
@@ -71,6 +65,7 @@ export class TLSSocket extends EngineSocket {
   constructor(socket?: Duplex | null, options?: TLSSocketOptions, ready?: RolePlan) {
     const transport = socket ? checkTransport(socket, 'socket') : new Socket();
     const plan = ready ?? planFor(transport, options ?? {});
+    if (options) checkSingleOptions(options);
     super(transport, plan);
     if (plan.onEvent) this.on('tlsEvent', plan.onEvent);
     if (plan.trace) this.enableTrace();
@@ -267,10 +262,15 @@ export class TLSSocket extends EngineSocket {
     checkObject(options, 'options');
     this.#serverSide('requestCertificate');
     if (this.secureConnecting || this.destroyed) await this.nextHandshake();
+    if (this.truncated) throw new TlsError('closed', 'ECONNRESET', 'the client has hung up, so it cannot be asked');
     const { engine } = this;
     const settings = this.#asking(true, options.rejectUnauthorized);
     if (engine.details.version === TLS13) {
-      await this.#inTime(engine.requestCertificate(settings)).catch((error) => Promise.reject(this.errored ?? error));
+      const answered = this.reportedBy(this.#inTime(engine.requestCertificate(settings)));
+      // A half-open socket outlives a cut, of which its engine is not told.
+      const giveUp = () => this.truncated && engine.receiveEnd();
+      this.once('end', giveUp);
+      await answered.catch((error) => Promise.reject(this.errored ?? error)).finally(() => this.off('end', giveUp));
       Object.assign(this, standingOf(engine, true));
     } else {
       engine.renegotiate(settings);

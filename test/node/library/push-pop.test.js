@@ -4,10 +4,11 @@ import { once } from 'node:events';
 import net from 'node:net';
 import { join } from 'node:path';
 import { Duplex } from 'node:stream';
+import { setImmediate as turn } from 'node:timers/promises';
 import nodeTls from 'node:tls';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { createSecureContext, push, TlsError } from '../../../src/index.ts';
-import { carry, identity, ignore, meet, readAll, serve, socketPair, streamPair } from '../../support/library.js';
+import { createSecureContext, push, TLSSocket, TlsError } from '../../../src/index.ts';
+import { carry, identity, ignore, meet, next, readAll, serve, socketPair, streamPair } from '../../support/library.js';
 import { scratch } from '../../support/peers.js';
 import { pki } from '../../support/pki.js';
 
@@ -159,5 +160,33 @@ describe('pop', () => {
     await expect(client.pop()).rejects.toMatchObject({ code: 'ERR_TLS_INVALID_STATE' });
     const [other] = await pushBoth(streamPair());
     await expect(other.destroy().pop()).rejects.toMatchObject({ code: 'ERR_SOCKET_CLOSED' });
+  });
+});
+
+describe('a failure that rejects a promise', () => {
+  it("is no unhandled 'error' of a client that pops", async () => {
+    const [near, far] = streamPair();
+    const [client] = await pushBoth([near, far]);
+    await turn();
+    const popped = client.pop();
+    near.destroy(new Error('the cable is cut'));
+    await expect(popped).rejects.toThrow('the cable is cut');
+    await turn();
+  });
+
+  describe.each(['TLSv1.2', 'TLSv1.3'])('in %s', (maxVersion) => {
+    it.each(['before', 'after'])('ends requestCertificate when the client hangs up %s it', async (when) => {
+      const [near, far] = streamPair();
+      const server = new TLSSocket(far, asServer).resume();
+      const client = await push(near, { ca, maxVersion, allowRenegotiation: true, ...identity(pki.client) });
+      client.on('error', ignore);
+      await turn();
+      near.pause();
+      if (when === 'before') await Promise.all([next(server, 'end'), near.end()]);
+      const asked = server.requestCertificate();
+      near.end();
+      await expect(asked).rejects.toMatchObject({ category: 'closed' });
+      await turn();
+    });
   });
 });
