@@ -82,6 +82,11 @@ export class ConfFile {
     return entries && [...entries.values()];
   }
 
+  /** The first entry of that name, in whichever section. */
+  anywhere(name: string): ConfEntry | undefined {
+    return [...this.#sections.values()].find((entries) => entries.has(name))?.get(name);
+  }
+
   /** The section that an entry's value names. */
   sectionAt(entry: ConfEntry): ConfEntry[] {
     const section = this.section(entry.value);

@@ -56,8 +56,18 @@ function readDefaultQuery(entry: ConfEntry): Query {
   throw new Error(`unknown setting ${entry.name}: this section takes default_properties`);
 }
 
+/** A setting that nothing leads to, as when the entry that should is misspelt. */
+function strayEntry(file: ConfFile): ConfEntry | undefined {
+  const unreached = [
+    ...(file.librarySection('providers') ? [] : ['providers']),
+    ...(file.librarySection('alg_section') ? [] : ['default_properties', 'fips_mode']),
+  ];
+  const atTop = file.section('default')?.find(({ name }) => /^(providers|alg_section|default_properties)$/.test(name));
+  return atTop ?? unreached.map((name) => file.anywhere(name)).find(Boolean);
+}
+
 export function readProviderConfig(file: ConfFile): ProviderConfig {
-  const stray = file.section('default')?.find(({ name }) => /^(providers|alg_section|default_properties)$/.test(name));
+  const stray = strayEntry(file);
   if (stray) throw confError(stray, `${stray.name} has no effect outside the sections that openssl_conf leads to`);
   const sections = (file.librarySection('providers') ?? []).map((pointer) => readSection(file, pointer));
   const twice = sections.find(({ name }, index) => sections.findIndex((other) => other.name === name) < index);

@@ -136,3 +136,14 @@ describe('a configuration file', () => {
     ]);
   });
 });
+
+describe('a setting that nothing leads to', () => {
+  it.each([
+    ['openssl_conf', 'openssl_cnf', /tls.cnf:3: providers has no effect/],
+    ['alg_section', 'algorithm_section', /tls.cnf:11: default_properties has no effect/],
+  ])('is refused, as when %s is written %s', (name, misspelt, reason) => {
+    const options = config('module = card.mjs', { algorithms: 'default_properties = fips=yes' });
+    writeFileSync(options.providerConfig, readFileSync(options.providerConfig, 'utf8').replace(name, misspelt));
+    expect(() => selectionFor(options)).toThrow(reason);
+  });
+});
