@@ -1,7 +1,7 @@
 import type { LookupAddress } from 'node:dns';
 import { connect, type NetConnectOpts, type Socket } from 'node:net';
 import { printable } from '../wire/bytes.js';
-import { messageOf, TlsError } from '../wire/error.js';
+import { messageOf, TlsError, usageError } from '../wire/error.js';
 import type { Deadline } from './deadline.js';
 import { type Endpoint, formatEndpoint, isIP } from './target.js';
 
@@ -56,8 +56,9 @@ export async function addressesOf(host: string, options: TcpOptions, deadline: D
       });
   }
   const usable = found.filter((entry) => family === 0 || entry.family === family);
-  if (usable.length === 0) throw new TlsError('io', 'ENOTFOUND', `${host} has no IPv${family || '4 or IPv6'} address`);
-  return usable;
+  if (usable.length > 0) return usable;
+  if (isIP(host)) throw new TlsError('io', 'EAFNOSUPPORT', `${host} is not an IPv${family} address`);
+  throw new TlsError('io', 'ENOTFOUND', `${host} has no IPv${family || '4 or IPv6'} address`);
 }
 
 async function open(options: NetConnectOpts, label: string, deadline: Deadline, patience?: number): Promise<Socket> {
@@ -80,6 +81,7 @@ async function open(options: NetConnectOpts, label: string, deadline: Deadline, 
 }
 
 export function connectUnix(path: string, deadline: Deadline): Promise<Socket> {
+  if (path === '') throw usageError('ERR_INVALID_ARG_VALUE', 'the path of a Unix socket must not be empty');
   return open({ path }, printable(path), deadline);
 }
 

@@ -135,6 +135,7 @@ export function parseEndpoint(text: string, defaults: { readonly host?: string; 
 /** An endpoint as `parseEndpoint` takes it, or a URL, whose scheme gives the default port and the STARTTLS protocol. */
 export function parseTarget(text: string, defaultPort = 443): Target {
   const url = splitUrl(text);
+  if (!url && text.includes('@')) throw invalid(text, 'follows a user name, which only a URL may have');
   if (!url) return parseEndpoint(text, { host: text.startsWith(':') ? 'localhost' : undefined, port: defaultPort });
   const known = service(url.scheme);
   if (!known) {

@@ -250,3 +250,15 @@ describe('the function', () => {
     await closed;
   });
 });
+
+describe('a mistake at this end', () => {
+  it('is not blamed on DNS when an address is of the other family', async () => {
+    const { status, problems } = await check(`127.0.0.1:${await freePort()}`, { family: 6 });
+    expect(status).toBe(3);
+    expect(problems).toMatchObject([{ code: 'CANNOT_CONNECT', message: expect.stringMatching(/not an IPv6 address/) }]);
+  });
+
+  it('rejects an empty path, which Node would take for a TCP connection', async () => {
+    await expect(check('localhost', { path: '' })).rejects.toThrow('the path of a Unix socket must not be empty');
+  });
+});

@@ -52,7 +52,7 @@ describe('addresses', () => {
     const port = await scripted([]);
     const resolve = async () => BOTH_FAMILIES;
     await expect(reach(`-6 a.test:${port}`, { resolve })).rejects.toThrow(/^cannot connect to a.test at \[::1\][^;]*$/);
-    await expect(reach(`-4 [::1]:${port}`)).rejects.toThrow('::1 has no IPv4 address');
+    await expect(reach(`-4 [::1]:${port}`)).rejects.toThrow('::1 is not an IPv4 address');
   });
 
   it('says that a name does not exist', async () => {

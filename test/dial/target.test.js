@@ -47,3 +47,9 @@ it.each(['redis://me:hunter2@db.test', 'postgres://me:hunter2/x@db.test', 'ftp:/
 it('sends neither an address nor a final dot as the server name', () => {
   expect(['a.test.', '127.0.0.1', '::1'].map(defaultServername)).toEqual(['a.test', undefined, undefined]);
 });
+
+it('says that credentials are what is wrong with a target that has no scheme', () => {
+  expect(() => parseTarget('me:hunter2@db.test:443')).toThrow(
+    '"db.test:443" follows a user name, which only a URL may',
+  );
+});

@@ -3,6 +3,7 @@ import { type AlgorithmChoices, libraryAlgorithms } from '../../config/algorithm
 import { createSettings } from '../../config/create-settings.js';
 import type { Settings } from '../../config/settings.js';
 import type { Plan } from '../../diagnose/plan.js';
+import { usageError } from '../../wire/error.js';
 import { dialOptionsFrom, timeoutFrom } from '../connection-flags.js';
 import { passwordFrom } from '../passphrase.js';
 import { primitivesFromFlags } from '../provider-flags.js';
@@ -16,6 +17,8 @@ export async function planFrom(
   choices: AlgorithmChoices = {},
   more: Partial<Settings> = {},
 ): Promise<Plan> {
+  const needsCert = (['key', 'cert_chain'] as const).find((name) => flags[name] !== undefined);
+  if (needsCert && flags.cert === undefined) throw usageError('ERR_MISSING_OPTION', `-${needsCert} needs -cert`);
   const dial = await dialOptionsFrom(flags);
   const crypto = primitivesFromFlags(flags);
   const { verify: _depth, nameopt: _style, ...validationFlags } = flags;

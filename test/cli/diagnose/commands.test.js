@@ -137,3 +137,10 @@ describe("a peer's text stays text", () => {
     expectHarmless(await check(HOSTILE), checkText);
   });
 });
+
+describe('part of a client certificate', () => {
+  it.each(['-key', '-cert_chain'])('is refused: %s with no -cert', async (flag) => {
+    const { status, stderr } = await printed(['check', at(await serving()), flag, pki.client.keyFile]);
+    expect([status, String(stderr)]).toEqual([2, `tlsmith: ${flag} needs -cert\n`]);
+  });
+});
