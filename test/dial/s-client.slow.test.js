@@ -43,7 +43,10 @@ it('[s_client -4 -6] reach IPv6, with and without brackets', async () => {
   const port = await telling({ host: '::1', port: 0 });
   expect((await told('-6', `[::1]:${port}`)).remoteAddress).toBe('::1');
   expect((await told(`0:0:0:0:0:0:0:1:${port}`)).remoteAddress).toBe('::1');
-  expect(await sClient('-4', `[::1]:${port}`)).toMatchObject({ status: 1, stderr: expect.stringContaining('no IPv4') });
+  expect(await sClient('-4', `[::1]:${port}`)).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('::1 is not an IPv4 address'),
+  });
   expect((await reportsOf('check', [`https://[::1]:${port}`]))[0].ok).toBe(true);
 });
 
