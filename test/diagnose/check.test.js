@@ -171,10 +171,25 @@ describe('a peer that does not begin with TLS', () => {
     ['220 mail.test ESMTP\r\n', 'PEER_SPEAKS_SMTP', true],
     ['220 welcome\r\n', 'PEER_SPEAKS_SMTP', false],
     ['* OK ready\r\n', 'PEER_SPEAKS_IMAP', true],
+    ['BYE "Input buffer full, aborting"\r\n', 'PEER_SPEAKS_SIEVE', false],
+    ['an unknown greeting\r\n', 'NOT_TLS', false],
     ['\x01\x02\x03\x04\x05\x06', 'NOT_TLS', false],
   ])('is known by %j', async (greeting, code, proved) => {
     const port = await plainServer((socket) => socket.resume().end(greeting));
     expectProblem(await check(port), { status: 4, code, proved });
+  });
+
+  it.each(['imap', 'sieve'])('is known as %s though it complains of the hello before it greets', async (protocol) => {
+    let connections = 0;
+    const greeter = await scripted(agreeing(SCRIPTS[protocol]), secure);
+    const port = await plainServer((socket) => {
+      if (connections++ === 0) return socket.once('data', () => socket.end('Input buffer full\r\n'));
+      const behind = connect(greeter, '127.0.0.1').on('error', () => socket.destroy());
+      socket.on('close', () => behind.destroy());
+      socket.pipe(behind).pipe(socket);
+    });
+    const words = ['Input buffer full', 'Left to speak first', `With -starttls ${protocol}, the handshake succeeds`];
+    expectProblem(await check(port), { status: 4, code: `PEER_SPEAKS_${protocol.toUpperCase()}`, proved: true, words });
   });
 
   it('is asked in HTTP if it hangs up without a word', async () => {

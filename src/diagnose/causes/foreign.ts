@@ -26,6 +26,7 @@ const PROTOCOLS: readonly (Protocol & { readonly opening: RegExp })[] = [
   { name: 'POP3', opening: /^\+OK\b/, starttls: 'pop3' },
   { name: 'NNTP', opening: /^20[01] /, starttls: 'nntp', ambiguous: true },
   { name: 'Sieve', opening: /^"(IMPLEMENTATION|SIEVE|SASL|STARTTLS)"/, starttls: 'sieve' },
+  { name: 'Sieve', opening: /^(OK|NO|BYE) ["({]/, starttls: 'sieve', ambiguous: true },
   { name: 'IRC', opening: /^(:\S+ )?NOTICE /, starttls: 'irc' },
   { name: 'XMPP', opening: /^(<\?xml[^>]*>\s*)?<stream:/, starttls: 'xmpp' },
   { name: 'MySQL', opening: /^.\0\0\0\n\d+\.\d/s, starttls: 'mysql' },

@@ -62,15 +62,33 @@ function dialogue(protocol: Protocol & { readonly starttls: StartTlsProtocol }, 
   };
 }
 
-const greeting: Experiment = async (inquiry) => {
-  const { failed, guess } = inquiry;
-  const { starttls, ambiguous } = (failed.firstBytes && recognise(failed.firstBytes)) ?? {};
+/** Tries the STARTTLS of the protocol that the guess names. */
+async function confirm(inquiry: Inquiry, protocol: Protocol | undefined): Promise<Problem | undefined> {
+  const { guess } = inquiry;
+  const { starttls, ambiguous } = protocol ?? {};
   if (!starttls) return undefined;
   const made = await retryWithStarttls(inquiry, starttls);
   if (gotThrough(made)) return { ...withEvidence(guess, succeedsWith(starttls)), proved: true };
   const others = ambiguous && starttls === 'smtp' ? GREET_LIKE_SMTP : [];
   const other = await together(...others.map((protocol) => dialogue(protocol, guess.message)))(inquiry);
   return other ?? (made.error && withEvidence(guess, `With -starttls ${starttls}: ${made.error.message}.`));
+}
+
+const greeting: Experiment = (inquiry) => {
+  const { firstBytes } = inquiry.failed;
+  return confirm(inquiry, firstBytes && recognise(firstBytes));
+};
+
+/** A server that is slow to greet may have read our hello first, and sent only its complaint. */
+const lateGreeting: Experiment = async (inquiry) => {
+  if (inquiry.failed.dial?.starttls) return undefined;
+  const answer = await inquiry.prober.ask(async (talk) => Buffer.from(await talk.line()));
+  if (answer.outcome !== 'yes') return undefined;
+  const protocol = recognise(answer.value);
+  if (!protocol) return undefined;
+  const heard = `Left to speak first, it sends ${excerpt(answer.value)}.`;
+  const guess = withEvidence(speaks(protocol, inquiry.guess.message), heard);
+  return (await confirm({ ...inquiry, guess }, protocol)) ?? guess;
 };
 
 const quietProtocol: Experiment = (inquiry) => {
@@ -179,7 +197,7 @@ function experimentsFor({ failed, guess }: Inquiry): readonly Experiment[] {
   if (guess.code === 'NO_SECURE_RENEGOTIATION') return [legacyServer];
   if (guess.code === 'NO_SHARED_VERSION') return [parameters];
   if (guess.code.startsWith('SNI_')) return [otherName];
-  if (guess.code === 'NOT_TLS') return [quietProtocol];
+  if (guess.code === 'NOT_TLS') return [together(quietProtocol, lateGreeting)];
   if (guess.code === 'HELLO_REFUSED') return [largeHello, intermittent, parameters, otherName, olderVersion];
   if (guess.code === 'CONNECTION_RESET') {
     return [largeHello, intermittent, together(plainHttp, quietProtocol), parameters, otherName, olderVersion];
