@@ -79,16 +79,25 @@ const greeting: Experiment = (inquiry) => {
   return confirm(inquiry, firstBytes && recognise(firstBytes));
 };
 
+/** The first line of a new connection, if a known protocol opens with it. */
+async function knownLine(prober: Prober, request?: string): Promise<{ line: Buffer; protocol: Protocol } | undefined> {
+  const answer = await prober.ask(async (talk) => {
+    if (request) talk.ask(request, 'an answer in plain text');
+    return Buffer.from(await talk.line());
+  });
+  if (answer.outcome !== 'yes') return undefined;
+  const protocol = recognise(answer.value);
+  return protocol && { line: answer.value, protocol };
+}
+
 /** A server that is slow to greet may have read our hello first, and sent only its complaint. */
 const lateGreeting: Experiment = async (inquiry) => {
   if (inquiry.failed.dial?.starttls) return undefined;
-  const answer = await inquiry.prober.ask(async (talk) => Buffer.from(await talk.line()));
-  if (answer.outcome !== 'yes') return undefined;
-  const protocol = recognise(answer.value);
-  if (!protocol) return undefined;
-  const heard = `Left to speak first, it sends ${excerpt(answer.value)}.`;
-  const guess = withEvidence(speaks(protocol, inquiry.guess.message), heard);
-  return (await confirm({ ...inquiry, guess }, protocol)) ?? guess;
+  const known = await knownLine(inquiry.prober);
+  if (!known) return undefined;
+  const heard = `Left to speak first, it sends ${excerpt(known.line)}.`;
+  const guess = withEvidence(speaks(known.protocol, inquiry.guess.message), heard);
+  return (await confirm({ ...inquiry, guess }, known.protocol)) ?? guess;
 };
 
 const quietProtocol: Experiment = (inquiry) => {
@@ -102,17 +111,12 @@ const quietProtocol: Experiment = (inquiry) => {
 /** Some HTTP servers wait for the end of a line, which a hello need not have. */
 const plainHttp: Experiment = async ({ failed, prober }) => {
   if (failed.firstBytes || failed.dial?.starttls) return undefined;
-  const answer = await prober.ask(async (talk) => {
-    talk.ask('HEAD / HTTP/1.0\r\n\r\n', 'an HTTP response');
-    return Buffer.from(await talk.line());
-  });
-  if (answer.outcome !== 'yes') return undefined;
-  const protocol = recognise(answer.value);
+  const known = await knownLine(prober, 'HEAD / HTTP/1.0\r\n\r\n');
   // A TLS server may be kind enough to tell a plain client, in HTTP, that it is wrong.
-  if (!protocol || /^HTTP\/\S+ (400|497)/.test(answer.value.toString())) return undefined;
+  if (!known || /^HTTP\/\S+ (400|497)/.test(known.line.toString())) return undefined;
   return withEvidence(
-    speaks(protocol, happened(failed)),
-    `To a plain HTTP request it answers ${excerpt(answer.value)}.`,
+    speaks(known.protocol, happened(failed)),
+    `To a plain HTTP request it answers ${excerpt(known.line)}.`,
   );
 };
 
