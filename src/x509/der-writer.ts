@@ -35,9 +35,11 @@ function digits(value: bigint, base: bigint): number[] {
 function integer(value: number | bigint | Uint8Array): Buffer {
   if (typeof value === 'number' && Number.isInteger(value) && value >= 0 && value < 2 ** 47) {
     const size = byteCount(value * 2); // with room for the sign
-    const content = Buffer.allocUnsafe(size);
-    content.writeUIntBE(value, 0, size);
-    return element(TAG.integer, content);
+    const bytes = Buffer.allocUnsafe(2 + size);
+    bytes[0] = TAG.integer;
+    bytes[1] = size;
+    bytes.writeUIntBE(value, 2, size);
+    return bytes;
   }
   const bytes = typeof value === 'object' ? [...value] : digits(BigInt(value), 256n);
   while (bytes[0] === 0) bytes.shift();

@@ -2,17 +2,12 @@ import { detach } from '../../wire/bytes.js';
 import { disposed, providerFailure } from '../errors.js';
 import type { Aead } from '../primitives.js';
 import { type CipherContext, type Lease, NONCE_LENGTH, TAG_LENGTH } from './contexts.js';
+import { checkBytes } from './memory.js';
 
 const GET_TAG = 0x10;
 const SET_TAG = 0x11;
 /** Far above any record, and far below what a C `int` holds. */
 const MAX_LENGTH = 2 ** 24;
-
-/** C trusts what it is told, so nothing reaches it that is not bytes of a known length. */
-function checkLength(what: string, bytes: Buffer, least: number, most: number): void {
-  if (bytes instanceof Uint8Array && bytes.length >= least && bytes.length <= most) return;
-  throw providerFailure(`the ${what} of a record cipher is not bytes of a length that it can take`);
-}
 
 /** With no `output`, the input is additional data. */
 function update(context: CipherContext, address: bigint, output: Buffer | null, input: Buffer, length: number): void {
@@ -24,7 +19,7 @@ export class EvpAead implements Aead {
   #lease: Lease | undefined;
 
   constructor(context: CipherContext, key: Buffer, tagLength: number) {
-    checkLength('key', key, context.keyLength, context.keyLength);
+    checkBytes('key of a record cipher', key, context.keyLength, context.keyLength);
     if (tagLength !== TAG_LENGTH) throw providerFailure(`evp has no tags of ${tagLength} bytes`);
     this.#key = detach(key);
     this.#lease = context.lease();
@@ -35,7 +30,7 @@ export class EvpAead implements Aead {
     const { library, tag, written } = context;
     const { length } = plaintext;
     if (!Number.isInteger(offset) || offset < 0) throw providerFailure('the offset of a record is not an index');
-    checkLength('output', output, offset + length + TAG_LENGTH, Infinity);
+    checkBytes('output of a record cipher', output, offset + length + TAG_LENGTH, Infinity);
 
     const address = context.begin(this.#key, nonce, 1);
     update(context, address, null, additional, additional.length);
@@ -71,9 +66,9 @@ export class EvpAead implements Aead {
 
   #context(nonce: Buffer, additional: Buffer, input: Buffer): CipherContext {
     if (!this.#lease) throw disposed();
-    checkLength('nonce', nonce, NONCE_LENGTH, NONCE_LENGTH);
-    checkLength('additional data', additional, 0, MAX_LENGTH);
-    checkLength('input', input, 0, MAX_LENGTH);
+    checkBytes('nonce of a record cipher', nonce, NONCE_LENGTH, NONCE_LENGTH);
+    checkBytes('additional data of a record cipher', additional, 0, MAX_LENGTH);
+    checkBytes('input of a record cipher', input, 0, MAX_LENGTH);
     return this.#lease.context;
   }
 }

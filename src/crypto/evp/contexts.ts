@@ -1,5 +1,6 @@
 import { providerFailure } from '../errors.js';
-import type { Libcrypto } from './libcrypto.js';
+import { callFailed, type Libcrypto } from './libcrypto.js';
+import { fixed } from './memory.js';
 
 export const NONCE_LENGTH = 12;
 export const TAG_LENGTH = 16;
@@ -10,12 +11,6 @@ let live = 0;
 /** How many native cipher contexts exist. */
 export function liveContexts(): number {
   return live;
-}
-
-/** Memory that stays at one address, which crosses into C faster than a buffer does. */
-export function fixed(library: Libcrypto, length: number): { readonly bytes: Buffer; readonly address: bigint } {
-  const bytes = Buffer.allocUnsafeSlow(length).fill(0);
-  return { bytes, address: library.addressOf(bytes) };
 }
 
 /** What the keys of one algorithm hold in common. When the last is collected, so is this, and the context is freed. */
@@ -78,9 +73,8 @@ export class CipherContext {
 
   expect(status: number): void {
     if (status === 1) return;
-    this.library.clearErrors();
     this.free();
-    throw providerFailure("a call to Node's OpenSSL failed");
+    throw callFailed(this.library);
   }
 
   /** Leaves nothing of `key` in native memory. */

@@ -1,9 +1,16 @@
 // The functions of the OpenSSL inside Node that the `evp` provider calls.
+import { providerFailure } from '../errors.js';
 import { loadKoffi, type Pointer } from '../koffi.js';
 
 export type Libcrypto = ReturnType<typeof loadLibcrypto>;
 
 type Address = bigint | null;
+
+/** Errors that stay in OpenSSL's queue would be taken for those of Node's next call. */
+export function callFailed(library: Libcrypto): Error {
+  library.clearErrors();
+  return providerFailure("a call to Node's OpenSSL failed");
+}
 
 export function loadLibcrypto() {
   const koffi = loadKoffi();
@@ -57,6 +64,22 @@ export function loadLibcrypto() {
     derive: program.func<(context: bigint, output: bigint, size: [number]) => number>(
       'int EVP_PKEY_derive(void *, void *, _Inout_ size_t *)',
     ),
+    /** OpenSSL's older interface, which is the faster. It throws in a build that has left that out. */
+    bindHmac: () => ({
+      fetchDigest: program.func<(library: null, name: string, query: null) => Address>(
+        'void *EVP_MD_fetch(void *, const char *, const char *)',
+      ),
+      newContext: program.func<() => Address>('void *HMAC_CTX_new()'),
+      init: program.func<(context: Address, key: Pointer, size: number, digest: Address, engine: null) => number>(
+        'int HMAC_Init_ex(void *, void *, int, void *, void *)',
+      ),
+      update: program.func<(context: Address, input: Pointer, size: number) => number>(
+        'int HMAC_Update(void *, void *, size_t)',
+      ),
+      final: program.func<(context: Address, output: bigint, size: null) => number>(
+        'int HMAC_Final(void *, void *, void *)',
+      ),
+    }),
     clearErrors: program.func<() => void>('void ERR_clear_error()'),
   };
 }

@@ -1,5 +1,6 @@
 import { detach } from '../../wire/bytes.js';
 import { messageOf } from '../../wire/error.js';
+import type { HashName } from '../../wire/schemes.js';
 import { NodeAead } from '../default/ciphers.js';
 import { defaultProvider } from '../default/provider.js';
 import { unsupported } from '../errors.js';
@@ -8,6 +9,7 @@ import type { Aead, KeyExchange } from '../primitives.js';
 import type { Provider } from '../provider.js';
 import { EvpAead } from './aead.js';
 import { CipherContext, TAG_LENGTH } from './contexts.js';
+import { HMAC_HASHES, type Hmac, testedHmac } from './hmac.js';
 import { type Libcrypto, loadLibcrypto } from './libcrypto.js';
 import { KNOWN_ANSWERS, passesSelfTest } from './self-test.js';
 import { GROUP, testedX25519 } from './x25519.js';
@@ -18,6 +20,7 @@ const RECORDS_BEFORE_LOADING = 1000;
 interface State {
   readonly contexts: ReadonlyMap<string, CipherContext>;
   readonly exchange?: KeyExchange | undefined;
+  readonly hmacs?: Readonly<Record<string, Hmac>> | undefined;
   readonly failure?: string;
 }
 
@@ -37,13 +40,25 @@ function testedContexts(library: Libcrypto): Map<string, CipherContext> {
   return contexts;
 }
 
+/** The rest of the provider serves without them. */
+function testedHmacs(library: Libcrypto): State['hmacs'] {
+  try {
+    return Object.fromEntries(HMAC_HASHES.map((name) => [name, testedHmac(library, name)]));
+  } catch {
+    return undefined;
+  }
+}
+
+const isHmacHash = (name: string) => HMAC_HASHES.includes(name as HashName);
+
 function load(): State {
   if (state) return state;
   try {
     if (isBuildingSnapshot()) throw new Error('native code cannot go into a start-up snapshot');
     const library = loadLibcrypto();
     const hasGroup = defaultProvider.supports('group', GROUP);
-    state = { contexts: testedContexts(library), exchange: hasGroup ? testedX25519(library) : undefined };
+    const exchange = hasGroup ? testedX25519(library) : undefined;
+    state = { contexts: testedContexts(library), exchange, hmacs: testedHmacs(library) };
   } catch (error) {
     state = { contexts: new Map(), failure: messageOf(error) };
   }
@@ -55,12 +70,18 @@ export function evpFailure(): string | undefined {
   return load().failure;
 }
 
-/** Record protection and X25519 by Node's own OpenSSL, called directly. */
+/** Record protection, X25519 and HMAC by Node's own OpenSSL, called directly. */
 export const evpProvider = {
   name: 'evp',
   supports(operation, name) {
     if (operation === 'group') return name === GROUP && load().exchange !== undefined;
+    if (operation === 'hash') return isHmacHash(name) && load().hmacs !== undefined;
     return operation === 'cipher' && KNOWN_ANSWERS.has(name) && load().contexts.has(name);
+  },
+  hmac(name, key, data) {
+    const hmac = load().hmacs?.[name];
+    if (!hmac) throw unsupported(`evp has no HMAC with ${name}`);
+    return hmac(key, data);
   },
   keyExchange(group): KeyExchange {
     const { exchange } = load();
@@ -119,7 +140,8 @@ class EarlyAead implements Aead {
 export const evpOnceBusy = {
   name: 'evp',
   supports: (operation, name) =>
-    (KNOWN_ANSWERS.has(name) || name === GROUP) && defaultProvider.supports(operation, name),
+    (KNOWN_ANSWERS.has(name) || name === GROUP || isHmacHash(name)) && defaultProvider.supports(operation, name),
+  hmac: (name, key, data) => state?.hmacs?.[name]?.(key, data) ?? defaultProvider.hmac(name, key, data),
   keyExchange(group): KeyExchange {
     const standIn = defaultProvider.keyExchange(group);
     const best = () => (group === GROUP && state?.exchange) || standIn;

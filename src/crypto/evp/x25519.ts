@@ -1,9 +1,9 @@
 import { detach } from '../../wire/bytes.js';
 import { checkLength, montgomeryExchange, symmetricExchange } from '../default/curves.js';
-import { badShare, disposed, providerFailure } from '../errors.js';
+import { badShare, disposed } from '../errors.js';
 import type { KeyExchange, KeyOffer } from '../primitives.js';
-import { fixed } from './contexts.js';
-import type { Libcrypto } from './libcrypto.js';
+import { callFailed, type Libcrypto } from './libcrypto.js';
+import { fixed } from './memory.js';
 
 export const GROUP = 'x25519';
 const LENGTH = 32;
@@ -25,9 +25,7 @@ export function testedX25519(library: Libcrypto): KeyExchange {
   const abandoned = new FinalizationRegistry(free);
 
   function expect(condition: boolean): asserts condition {
-    if (condition) return;
-    library.clearErrors();
-    throw providerFailure("a call to Node's OpenSSL failed");
+    if (!condition) throw callFailed(library);
   }
 
   function generate(): bigint {
