@@ -106,6 +106,12 @@ export class Conversation {
 
   async take(count: number): Promise<Buffer> {
     while (this.#buffer.length < count) await this.#more();
+    return this.takeNow(count) as Buffer;
+  }
+
+  /** Undefined unless that many bytes are at hand. */
+  takeNow(count: number): Buffer | undefined {
+    if (this.#buffer.length < count) return undefined;
     const taken = this.#buffer.subarray(0, count);
     this.#buffer = this.#buffer.subarray(count);
     return taken;

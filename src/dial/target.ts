@@ -109,7 +109,8 @@ function splitHostPort(text: string): [host: string, port: string] {
 /** Refuses whatever could end a line or a field in a request to a proxy, and turns other scripts into A-labels. */
 export function checkedHost(host: string, text = host): string {
   if (isIPv6(host)) return host;
-  const ascii = /^[\p{ASCII}]*$/u.test(host) ? host : process.getBuiltinModule('node:url').domainToASCII(host);
+  const ascii =
+    Buffer.byteLength(host) === host.length ? host : process.getBuiltinModule('node:url').domainToASCII(host);
   if (!/^[\w.-]+$/.test(ascii) || ascii.length > MAX_HOST_LENGTH)
     throw invalid(text, 'has no valid host name or address');
   return ascii;

@@ -7,6 +7,8 @@ import type { Wishes } from './credentials.js';
 import { illegal } from './handshake.js';
 
 export const UNCOMPRESSED_POINTS: Buffer = Buffer.of(1, 0);
+/** OCSP, with no responders and no extensions. */
+export const OCSP_REQUEST: Buffer = Buffer.of(1, 0, 0, 0, 0);
 
 export function encodeSchemes(schemes: readonly SignatureScheme[]): Buffer {
   return new Writer().list(2, schemes, (item, { id }) => item.u16(id)).finish();

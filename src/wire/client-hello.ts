@@ -112,3 +112,27 @@ export function encodeClientHello(hello: HelloFields): Buffer {
   if (hello.extensions.byId.size > 0) hello.extensions.write(writer);
   return writer.finish();
 }
+
+const PADDED_LENGTH = 512;
+
+/** Of what `encodeClientHello` writes. */
+function encodedLength({
+  random,
+  sessionId,
+  cookie,
+  cipherSuites,
+  compressionMethods,
+  extensions,
+}: HelloFields): number {
+  let length = 2 + random.length + 1 + sessionId.length + (cookie ? 1 + cookie.length : 0);
+  length += 2 + 2 * cipherSuites.length + 1 + compressionMethods.length + (extensions.byId.size > 0 ? 2 : 0);
+  for (const data of extensions.byId.values()) length += 4 + data.length;
+  return length;
+}
+
+/** Some load balancers hang on a hello of 256 to 511 bytes (RFC 7685). `reserved` bytes have yet to be added. */
+export function padClientHello(hello: HelloFields, reserved = 0): void {
+  const length = 4 + encodedLength(hello) + reserved;
+  if (length < PADDED_LENGTH / 2 || length >= PADDED_LENGTH) return;
+  hello.extensions.set('padding', Buffer.alloc(Math.max(1, PADDED_LENGTH - length - 4)));
+}

@@ -74,8 +74,14 @@ export class Writer {
   }
 
   u16List(prefix: Prefix, values: readonly number[]): this {
-    const at = this.#reserve(prefix);
-    for (let index = 0; index < values.length; index++) this.u16(values[index] as number);
+    const at = this.#reserve(prefix + 2 * values.length);
+    const bytes = this.#bytes;
+    for (let index = 0, to = at + prefix; index < values.length; index++, to += 2) {
+      const value = values[index] as number;
+      if (value !== (value & 0xffff)) bytes.writeUInt16BE(value, to);
+      bytes[to] = value >> 8;
+      bytes[to + 1] = value;
+    }
     return this.#close(at, prefix);
   }
 

@@ -2,8 +2,8 @@ import { isBuildingSnapshot, nodeCrypto } from '../node-crypto.js';
 
 const POOL_SIZE = 4096;
 const MAX_POOLED = 64;
-/** A process that makes one connection never needs the pool. */
-const CALLS_BEFORE_POOLING = 32;
+/** Fewer would not win back the loading of node:v8, which asking about a snapshot takes. */
+const CALLS_BEFORE_POOLING = 256;
 
 let calls = 0;
 let pool: Buffer | undefined;

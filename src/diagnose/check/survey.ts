@@ -98,11 +98,16 @@ async function findList(failed: Failure, prober: Prober, version: Version): Prom
   const signed = async () =>
     version === TLS13
       ? listTls13Schemes(prober, failed.settings)
-      : listOf(prober, { ...own, schemes: ALL_SCHEMES }, 'schemes', MAX_ITEMS);
+      : listOf(prober, { ...own, schemes: ALL_SCHEMES }, 'schemes', { most: MAX_ITEMS });
   // In TLS 1.3 a server may look for a signature scheme only after its hello.
   if (!isRefused) return version === TLS13 ? noneShared(failed, own, 'schemes', await signed()) : undefined;
   return (
-    noneShared(failed, own, 'groups', await listOf(prober, { ...own, groups: ALL_GROUPS }, 'groups', MAX_ITEMS)) ??
+    noneShared(
+      failed,
+      own,
+      'groups',
+      await listOf(prober, { ...own, groups: ALL_GROUPS }, 'groups', { most: MAX_ITEMS }),
+    ) ??
     noneShared(failed, own, 'schemes', await signed()) ??
     noneShared(failed, own, 'suites', merged(await listSuites(prober, version, MAX_ITEMS)))
   );

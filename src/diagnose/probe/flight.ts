@@ -29,25 +29,18 @@ export interface Flight {
 const FATAL = 2;
 const NAMED_CURVE = 3;
 
-async function* handshakeMessages(talk: Conversation): AsyncGenerator<{ type: number; body: Buffer }> {
-  let pending = EMPTY;
-  for (;;) {
-    const type = await talk.take(1);
-    // A server that has nothing but SSL 2.0 answers with an error in that format.
-    if (type[0] === 0x80) throw new TlsError('alert', 'ERR_SSL_UNSUPPORTED_PROTOCOL', 'an SSL 2.0 error');
-    if (type[0] !== CONTENT.handshake && type[0] !== CONTENT.alert) throw talk.unexpected(type);
-    const payload = await talk.take((await talk.take(4)).readUInt16BE(2));
-    const [level, alert = 0] = payload;
-    if (type[0] === CONTENT.handshake) pending = Buffer.concat([pending, payload]);
-    else if (level === FATAL || alert === 0) {
-      throw new TlsError('alert', 'ERR_SSL_ALERT', `the alert ${alertName(alert) ?? alert}`, { alert });
-    }
-    while (pending.length >= 4 && pending.length >= 4 + pending.readUIntBE(1, 3)) {
-      const end = 4 + pending.readUIntBE(1, 3);
-      yield { type: pending.readUInt8(0), body: pending.subarray(4, end) };
-      pending = pending.subarray(end);
-    }
-  }
+/** The content of the next record if it is a handshake's, and nothing for a warning. */
+async function readRecord(talk: Conversation): Promise<Buffer> {
+  const type = talk.takeNow(1) ?? (await talk.take(1));
+  // A server that has nothing but SSL 2.0 answers with an error in that format.
+  if (type[0] === 0x80) throw new TlsError('alert', 'ERR_SSL_UNSUPPORTED_PROTOCOL', 'an SSL 2.0 error');
+  if (type[0] !== CONTENT.handshake && type[0] !== CONTENT.alert) throw talk.unexpected(type);
+  const length = (talk.takeNow(4) ?? (await talk.take(4))).readUInt16BE(2);
+  const payload = talk.takeNow(length) ?? (await talk.take(length));
+  if (type[0] === CONTENT.handshake) return payload;
+  const alert = payload[1] ?? 0;
+  if (payload[0] !== FATAL && alert !== 0) return EMPTY;
+  throw new TlsError('alert', 'ERR_SSL_ALERT', `the alert ${alertName(alert) ?? alert}`, { alert });
 }
 
 function readServerHello(body: Buffer): Flight {
@@ -85,7 +78,17 @@ function readKeyExchange(body: Buffer, flight: Flight): void {
 /** `progress` gets the flight as soon as there is one, so that it outlives an error. */
 export async function readFlight(talk: Conversation, progress: (flight: Flight) => void): Promise<void> {
   let flight: Flight | undefined;
-  for await (const { type, body } of handshakeMessages(talk)) {
+  let pending = EMPTY;
+  while (!flight?.whole) {
+    const end = pending.length < 4 ? 4 : 4 + pending.readUIntBE(1, 3);
+    if (pending.length < end) {
+      const more = await readRecord(talk);
+      pending = pending.length > 0 ? Buffer.concat([pending, more]) : more;
+      continue;
+    }
+    const type = pending[0];
+    const body = pending.subarray(4, end);
+    pending = pending.subarray(end);
     if (!flight) {
       if (type !== MESSAGE.ServerHello) throw talk.violation('did not begin with a ServerHello');
       flight = readServerHello(body);
@@ -96,6 +99,5 @@ export async function readFlight(talk: Conversation, progress: (flight: Flight) 
     else if (type === MESSAGE.CertificateStatus) flight.stapled = true;
     else if (type === MESSAGE.ServerKeyExchange) readKeyExchange(body, flight);
     else if (type === MESSAGE.ServerHelloDone) flight.whole = true;
-    if (flight.whole) return;
   }
 }

@@ -1,8 +1,9 @@
 // A ClientHello that may offer anything with a number, since its answer is only read and never acted on.
 import type { Settings } from '../../config/settings.js';
 import type { Primitives } from '../../crypto/primitives.js';
+import { OCSP_REQUEST, UNCOMPRESSED_POINTS } from '../../handshake/extension-values.js';
 import { EMPTY } from '../../wire/bytes.js';
-import { encodeClientHello } from '../../wire/client-hello.js';
+import { encodeClientHello, padClientHello } from '../../wire/client-hello.js';
 import { Extensions } from '../../wire/extensions.js';
 import { CONTENT, MESSAGE } from '../../wire/protocol.js';
 import { REGISTERED_GROUPS, REGISTERED_SCHEMES, REGISTERED_SUITES } from '../../wire/registry.js';
@@ -89,6 +90,15 @@ export function ownOffer(version: Version, { suites, groups, schemes }: Settings
 
 const written = (write: (writer: Writer) => Writer) => write(new Writer()).finish();
 
+const encodedLists = new WeakMap<readonly number[], Buffer>();
+
+/** Most hellos of a scan have the same groups and schemes. */
+function encodedList(values: readonly number[]): Buffer {
+  const encoded = encodedLists.get(values) ?? new Writer().u16List(2, values).finish();
+  encodedLists.set(values, encoded);
+  return encoded;
+}
+
 function extensionsOf(offer: Offer, servername: string | undefined, crypto: Primitives): Extensions {
   const { version, groups, schemes, alpn } = offer;
   const extensions = new Extensions();
@@ -98,10 +108,10 @@ function extensionsOf(offer: Offer, servername: string | undefined, crypto: Prim
     extensions.set('server_name', new Writer().vector(2, name).finish());
   }
   extensions.set('extended_master_secret', EMPTY);
-  extensions.set('status_request', Buffer.of(1, 0, 0, 0, 0));
-  extensions.set('ec_point_formats', Buffer.of(1, 0));
-  extensions.set('supported_groups', new Writer().u16List(2, groups).finish());
-  if (version >= TLS12) extensions.set('signature_algorithms', new Writer().u16List(2, schemes).finish());
+  extensions.set('status_request', OCSP_REQUEST);
+  extensions.set('ec_point_formats', UNCOMPRESSED_POINTS);
+  extensions.set('supported_groups', encodedList(groups));
+  if (version >= TLS12) extensions.set('signature_algorithms', encodedList(schemes));
   if (alpn?.length) {
     const names = written((list) => list.list(2, alpn, (item, name) => item.vector(1, Buffer.from(name, 'latin1'))));
     extensions.set('application_layer_protocol_negotiation', names);
@@ -129,13 +139,8 @@ export function encodeOffer(offer: Offer, servername: string | undefined, crypto
     compressionMethods: Buffer.of(...(offer.compression ?? []), 0),
     extensions: extensionsOf(offer, servername, crypto),
   };
-  // Some load balancers hang on a hello of 256 to 511 bytes (RFC 7685).
-  let body = encodeClientHello(fields);
-  const size = body.length + 4;
-  if (version > SSL3 && size >= 256 && size < 512) {
-    fields.extensions.set('padding', Buffer.alloc(Math.max(1, 508 - size)));
-    body = encodeClientHello(fields);
-  }
+  if (version > SSL3) padClientHello(fields);
+  const body = encodeClientHello(fields);
   return new Writer()
     .u8(CONTENT.handshake)
     .u16(Math.min(version, TLS10))

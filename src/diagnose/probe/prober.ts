@@ -5,6 +5,7 @@ import { ioError } from '../../dial/connect.js';
 import { Conversation } from '../../dial/conversation.js';
 import { Deadline, isTimeout } from '../../dial/deadline.js';
 import { dial } from '../../dial/dial.js';
+import type { AlertName } from '../../wire/alerts.js';
 import type { TlsError } from '../../wire/error.js';
 import { type Attempt, type AttemptOptions, attempt } from '../attempt.js';
 import { isCut } from '../causes/seen.js';
@@ -24,18 +25,20 @@ const REST_OF_FLIGHT = 1000;
 /** A server says no with an alert or by hanging up. Silence, or a connection that never came about, says nothing. */
 export type Answer<Value> =
   | { readonly outcome: 'yes'; readonly value: Value }
-  /** `begun` is what the server had chosen before it gave up. */
-  | { readonly outcome: 'no'; readonly begun?: Value | undefined }
+  /** `begun` is what the server had chosen before it gave up, and `alert` is how it said so. */
+  | { readonly outcome: 'no'; readonly begun?: Value | undefined; readonly alert?: AlertName | undefined }
   | { readonly outcome: 'unknown'; readonly reason: string };
 
 export function failedAnswer<Value>(error: TlsError, phase: string | undefined, begun?: Value): Answer<Value> {
   const refused = phase === 'handshake' && !isTimeout(error) && ['alert', 'closed', 'io'].includes(error.category);
-  return refused ? { outcome: 'no', begun } : { outcome: 'unknown', reason: error.message };
+  if (!refused) return { outcome: 'unknown', reason: error.message };
+  return { outcome: 'no', begun, alert: error.category === 'alert' ? error.alert : undefined };
 }
 
 /** Resolves to undefined for no. */
 type Converse<Value> = (talk: Conversation) => Promise<Value | undefined>;
 type Ended = Partial<Pick<Attempt, 'error' | 'phase'>>;
+type Heard<Value> = Ended & { readonly value?: Value | undefined };
 
 /** Puts questions to one server, a few at a time. */
 export class Prober {
@@ -47,21 +50,40 @@ export class Prober {
   readonly chains: (readonly Buffer[])[] = [];
   readonly #crypto: Primitives;
   readonly #limiter = new Limiter(MAX_CONNECTIONS);
+  #hurries = false;
 
   constructor(peer: Peer, crypto: Primitives) {
     this.peer = peer;
     this.#crypto = crypto;
   }
 
-  /** A hang-up may be a refusal or a limit on connections, so it counts only if it comes again with none other open. */
-  async #inTurn<Result extends Ended>(work: () => Promise<Result>): Promise<Result> {
-    const counted = () => {
-      this.peer.signal?.throwIfAborted();
-      this.connections++;
-      return work();
-    };
-    const result = await this.#limiter.run(counted);
-    return result.error && isCut(result.error) ? this.#limiter.alone(counted) : result;
+  /**
+   * A hang-up may be a refusal or a limit on connections, so it counts only if it comes again with none other open.
+   * `work` may `tell` its result before it ends, and keeps its place until then.
+   */
+  async #inTurn<Result extends Ended>(work: (tell: (result: Result) => void) => Promise<Result>): Promise<Result> {
+    const take = (turn: 'run' | 'alone') =>
+      new Promise<Result>((resolve, reject) => {
+        const counted = () => {
+          this.peer.signal?.throwIfAborted();
+          this.connections++;
+          return work(resolve);
+        };
+        this.#limiter[turn](counted).then(resolve, reject);
+      });
+    const result = await take('run');
+    return result.error && isCut(result.error) ? take('alone') : result;
+  }
+
+  /** Runs `work`, in which an answer does not wait for its connection to close. They all have when it is over. */
+  async hurrying<Result>(work: () => Promise<Result>): Promise<Result> {
+    this.#hurries = true;
+    try {
+      return await work();
+    } finally {
+      this.#hurries = false;
+      await this.#limiter.alone(async () => {});
+    }
   }
 
   /** A whole handshake. */
@@ -69,28 +91,31 @@ export class Prober {
     return this.#inTurn(() => attempt({ ...this.peer, ...changes }, settings, options));
   }
 
-  async #exchange<Value>(converse: Converse<Value>): Promise<Ended & { readonly value?: Value | undefined }> {
+  async #exchange<Value>(converse: Converse<Value>, tell: (result: Heard<Value>) => void): Promise<Heard<Value>> {
     const { target, timeout, signal } = this.peer;
     const deadline = new Deadline(timeout, signal);
     let socket: Socket | undefined;
     let talk: Conversation | undefined;
+    let heard: Heard<Value>;
     try {
       const dialed = await dial(target, { ...this.peer.dial, deadline });
       socket = dialed.socket;
       talk = new Conversation(dialed.stream, 'the server', 'ERR_TLS');
-      return { value: await deadline.during('handshake', converse(talk), () => talk?.waitingFor) };
+      heard = { value: await deadline.during('handshake', converse(talk), () => talk?.waitingFor) };
     } catch (error) {
-      signal?.throwIfAborted();
-      return { error: ioError('the connection failed', error), phase: deadline.phase };
-    } finally {
-      talk?.release();
-      if (socket) await hangUp(socket);
+      heard = { error: ioError('the connection failed', error), phase: deadline.phase };
     }
+    talk?.release();
+    const closed = socket && hangUp(socket);
+    if (this.#hurries && !signal?.aborted) tell(heard);
+    await closed;
+    if (heard.error) signal?.throwIfAborted();
+    return heard;
   }
 
   /** One exchange on a connection of its own. */
   async ask<Value>(converse: Converse<Value>): Promise<Answer<Value>> {
-    const { value, error, phase } = await this.#inTurn(() => this.#exchange(converse));
+    const { value, error, phase } = await this.#inTurn<Heard<Value>>((tell) => this.#exchange(converse, tell));
     if (error) return failedAnswer(error, phase);
     return value === undefined ? { outcome: 'no' } : { outcome: 'yes', value };
   }
@@ -120,6 +145,11 @@ export class Prober {
     if (answer.outcome === 'no') return { outcome: 'no', begun: flight };
     this.#keep(flight);
     return { outcome: 'yes', value: flight };
+  }
+
+  /** The whole answers so far in which the server chose the version and one of the suites of `offer`. */
+  seenFor({ version, suites }: Offer): Flight[] {
+    return this.flights.filter((flight) => flight.whole && flight.version === version && suites.includes(flight.suite));
   }
 
   #keep({ chain = [], ...flight }: Flight): void {

@@ -116,7 +116,8 @@ export async function runScan(text: string, plan: ScanPlan): Promise<ScanReport>
   const settings = settingsFor(peer, plan.settings);
   const first = await attempt(peer, anythingGoes(settings));
   const prober = new Prober(first.peer, settings.crypto);
-  const findings = isWorthScanning(first) ? await ask({ prober, settings, skip, handshakes: [first] }) : NOTHING_KNOWN;
+  const scanner = { prober, settings, skip, handshakes: [first] };
+  const findings = isWorthScanning(first) ? await prober.hurrying(() => ask(scanner)) : NOTHING_KNOWN;
   const judge = (policy: ScanReport['policy']) => ({
     ...outcomeOf(first, findings, policy),
     peer,

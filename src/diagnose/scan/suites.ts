@@ -1,8 +1,8 @@
-// Which suites a server accepts in one version, and whose order picks among them.
+// Whose order picks among the suites that a server accepts in one version.
 import { suiteName } from '../../wire/registry.js';
 import type { Version } from '../../wire/versions.js';
 import { wideOffer } from '../probe/hello.js';
-import { type Listing, listSuites, merged, part } from '../probe/listing.js';
+import { type Listing, merged, part } from '../probe/listing.js';
 import type { Answer, Prober } from '../probe/prober.js';
 
 export interface SuiteFindings extends Listing<number> {
@@ -14,11 +14,14 @@ const MAX_COMPARED = 100;
 
 type Choose = (suites: readonly number[]) => Promise<Answer<number>>;
 
-async function whoseOrder(choose: Choose, accepted: readonly number[]): Promise<SuiteFindings['order']> {
+async function whoseOrder(choose: Choose, lists: readonly (readonly number[])[]): Promise<SuiteFindings['order']> {
+  const accepted = [...new Set(lists.flat())];
   // A server with an order of its own may still give ChaCha20 to a client that puts it first.
   const others = accepted.filter((id) => !suiteName(id)?.includes('CHACHA'));
   const suites = (others.length > 1 ? others : accepted).slice(0, MAX_COMPARED);
-  const [forwards, backwards] = await Promise.all([choose(suites), choose(suites.toReversed())]);
+  // Within one list, striking out has shown the answer already.
+  const shown = lists.length === 1 && ({ outcome: 'yes', value: suites[0] } as const);
+  const [forwards, backwards] = await Promise.all([shown || choose(suites), choose(suites.toReversed())]);
   if (forwards.outcome !== 'yes' || backwards.outcome !== 'yes') return 'unknown';
   return forwards.value === backwards.value ? 'server' : 'client';
 }
@@ -26,7 +29,7 @@ async function whoseOrder(choose: Choose, accepted: readonly number[]): Promise<
 /** Each list is in the server's order already, so it need only choose among their heads. */
 async function interleave(choose: Choose, lists: readonly (readonly number[])[]): Promise<number[]> {
   const ordered: number[] = [];
-  let left = lists.filter((list) => list.length > 0);
+  let left = lists;
   while (left.length > 1) {
     const heads = left.flatMap((list) => list[0] ?? []);
     const answer = await choose(heads);
@@ -37,13 +40,17 @@ async function interleave(choose: Choose, lists: readonly (readonly number[])[])
   return [...new Set([...ordered, ...left.flat()])];
 }
 
-export async function scanSuites(prober: Prober, version: Version): Promise<SuiteFindings> {
-  const listings = await listSuites(prober, version);
+/** `listings` are those of `listSuites`. */
+export async function orderSuites(
+  prober: Prober,
+  version: Version,
+  listings: readonly Listing<number>[],
+): Promise<SuiteFindings> {
   const all = merged(listings);
   if (all.items.length < 2) return all;
   const choose: Choose = async (suites) => part(await prober.hello(wideOffer(version, suites)), ({ suite }) => suite);
-  const order = await whoseOrder(choose, all.items);
+  const lists = listings.map(({ items }) => items).filter((list) => list.length > 0);
+  const order = await whoseOrder(choose, lists);
   if (order !== 'server') return { ...all, order };
-  const lists = listings.map(({ items }) => items);
   return { ...all, order, items: await interleave(choose, lists) };
 }

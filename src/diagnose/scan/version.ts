@@ -8,13 +8,13 @@ import { SSL3, TLS12, TLS13, type Version } from '../../wire/versions.js';
 import type { Attempt } from '../attempt.js';
 import { isEstablished } from '../causes/seen.js';
 import { anythingGoes } from '../probe/anything.js';
-import { ALL_GROUPS, wideOffer } from '../probe/hello.js';
-import { type Listing, listOf, listTls13Schemes, merged } from '../probe/listing.js';
+import { ALL_GROUPS, type Offer, wideOffer } from '../probe/hello.js';
+import { type Listing, listOf, listSuites, listTls13Schemes, merged } from '../probe/listing.js';
 import type { Prober } from '../probe/prober.js';
 import type { Support } from '../reports.js';
 import { servedChains } from './certificates.js';
 import { type Question, SKIPPED } from './questions.js';
-import { type SuiteFindings, scanSuites } from './suites.js';
+import { orderSuites, type SuiteFindings } from './suites.js';
 
 export interface Resumed {
   readonly support: Support;
@@ -47,7 +47,11 @@ function like(suites: readonly number[], pattern: RegExp): number[] {
 
 async function scanGroups({ prober, skip }: Scanner, version: Version, accepted: readonly number[]) {
   if (skip.includes('groups')) return SKIPPED;
-  if (version === TLS13) return listOf(prober, wideOffer(version, accepted), 'groups');
+  const list = (offer: Offer, notYet: readonly (number | undefined)[] = []) => {
+    const known = prober.seenFor(offer).map(({ group }) => (notYet.includes(group) ? undefined : group));
+    return listOf(prober, offer, 'groups', { known });
+  };
+  if (version === TLS13) return list(wideOffer(version, accepted));
   const curves = ALL_GROUPS.filter((id) => groupById(id)?.kind !== 'ffdhe');
   // Without a group of RFC 7919 on offer, the server shows its own prime, which is what most clients get.
   const finite = like(accepted, /^TLS_(DHE|DH_anon)/);
@@ -57,19 +61,21 @@ async function scanGroups({ prober, skip }: Scanner, version: Version, accepted:
   // Before TLS 1.3 an ECDSA certificate is of no use once its curve has been struck out, so that one goes last.
   const own = servedChains(prober, []).map(([leaf]) => groupByName(leaf?.publicKey.curve ?? '')?.id);
   const groups = curves.toSorted((left, right) => Number(own.includes(left)) - Number(own.includes(right)));
-  return listOf(prober, { ...wideOffer(version, suites), groups }, 'groups');
+  return list({ ...wideOffer(version, suites), groups }, own);
 }
 
 async function scanSchemes(scanner: Scanner, version: Version, accepted: readonly number[]) {
   const { prober, settings, handshakes, skip } = scanner;
   if (version < TLS12) return undefined;
   if (skip.includes('signatureSchemes')) return SKIPPED;
-  if (version === TLS13) return listTls13Schemes(prober, settings, (made) => handshakes.push(made));
+  if (version === TLS13) return listTls13Schemes(prober, settings, handshakes);
   // A suite fixes the kind of key, and some servers pick the suite before they look at the schemes.
   const kinds = [/^TLS_(EC)?DHE_RSA/, /^TLS_ECDHE_ECDSA/, /^TLS_DHE_DSS/].map((pattern) => like(accepted, pattern));
   const offers = kinds.filter((suites) => suites.length > 0).map((suites) => wideOffer(version, suites));
   if (offers.length === 0) return undefined;
-  return merged(await Promise.all(offers.map((offer) => listOf(prober, offer, 'schemes'))));
+  const list = (offer: Offer) =>
+    listOf(prober, offer, 'schemes', { known: prober.seenFor(offer).map(({ scheme }) => scheme) });
+  return merged(await Promise.all(offers.map(list)));
 }
 
 /** Makes a session and offers it back. No early data is sent: the ticket says whether the server takes any. */
@@ -98,13 +104,15 @@ async function scanResumption(
 }
 
 export async function scanVersion(scanner: Scanner, version: Version): Promise<VersionFindings> {
-  const suites = await scanSuites(scanner.prober, version);
-  if (suites.items.length === 0) return { version, suites };
-  const [groups, schemes, ticket, sessionId] = await Promise.all([
-    scanGroups(scanner, version, suites.items),
-    scanSchemes(scanner, version, suites.items),
-    version === SSL3 ? { support: 'no' as const } : scanResumption(scanner, version, suites.items, true),
-    version === TLS13 ? undefined : scanResumption(scanner, version, suites.items, false),
+  const listings = await listSuites(scanner.prober, version);
+  const accepted = merged(listings);
+  if (accepted.items.length === 0) return { version, suites: accepted };
+  const [schemes, groups, suites, ticket, sessionId] = await Promise.all([
+    scanSchemes(scanner, version, accepted.items),
+    scanGroups(scanner, version, accepted.items),
+    orderSuites(scanner.prober, version, listings),
+    version === SSL3 ? { support: 'no' as const } : scanResumption(scanner, version, accepted.items, true),
+    version === TLS13 ? undefined : scanResumption(scanner, version, accepted.items, false),
   ]);
   return { version, suites, groups, schemes, ticket, sessionId };
 }

@@ -1,7 +1,7 @@
 /** Writing the ClientHello. */
 import { frameMessage } from '../../record/stream.js';
 import { EMPTY } from '../../wire/bytes.js';
-import { encodeClientHello, type HelloFields } from '../../wire/client-hello.js';
+import { encodeClientHello, type HelloFields, padClientHello } from '../../wire/client-hello.js';
 import { type ExtensionName, Extensions } from '../../wire/extensions.js';
 import { bindersLength, encodeOfferedPsks, writeAuthorities } from '../../wire/messages.js';
 import { MESSAGE } from '../../wire/protocol.js';
@@ -10,7 +10,7 @@ import { SSL3, TLS10, TLS12, TLS13, wireVersion } from '../../wire/versions.js';
 import { Writer } from '../../wire/writer.js';
 import { encodeCompressionOffer } from '../compression.js';
 import { encodeSrtp, HEARTBEAT_OFFER } from '../datagram-extensions.js';
-import { encodeProtocols, encodeSchemes, UNCOMPRESSED_POINTS } from '../extension-values.js';
+import { encodeProtocols, encodeSchemes, OCSP_REQUEST, UNCOMPRESSED_POINTS } from '../extension-values.js';
 import type { Handshake } from '../handshake.js';
 import { Hkdf } from '../keys/schedule.js';
 import { PSK_MODES } from '../negotiation.js';
@@ -22,9 +22,6 @@ import type { Offer } from './offer.js';
 type Row = readonly [ExtensionName, 'all' | 'old' | 'new', (hs: Handshake, offer: Offer) => Buffer | false | undefined];
 
 const NULL_COMPRESSION = Buffer.of(0);
-/** OCSP, with no responders and no extensions. */
-const OCSP_REQUEST = Buffer.of(1, 0, 0, 0, 0);
-const PADDED_LENGTH = 512;
 
 function greased(offer: Offer, values: readonly number[]): readonly number[] {
   return offer.grease === undefined ? values : [offer.grease, ...values];
@@ -147,13 +144,6 @@ function cipherSuites(hs: Handshake, offer: Offer): readonly number[] {
   return greased(offer, ids);
 }
 
-/** Some load balancers hang on a hello of 256 to 511 bytes (RFC 7685). `reserved` bytes have yet to be added. */
-function pad(hello: HelloFields, reserved: number): void {
-  const length = 4 + encodeClientHello(hello).length + reserved;
-  if (length < PADDED_LENGTH / 2 || length >= PADDED_LENGTH) return;
-  hello.extensions.set('padding', Buffer.alloc(Math.max(1, PADDED_LENGTH - length - 4)));
-}
-
 function encodePsks(hs: Handshake, { psks }: Offer): Buffer {
   const identities = psks.map(({ identity, resumable }) => {
     const session = resumable?.session;
@@ -188,7 +178,7 @@ export function sendClientHello(hs: Handshake, offer: Offer): void {
     extensions,
   };
   const psks = offer.psks.length > 0 ? encodePsks(hs, offer) : undefined;
-  if (hs.settings.padHello && !datagram && offer.newest !== SSL3) pad(hello, psks ? 4 + psks.length : 0);
+  if (hs.settings.padHello && !datagram && offer.newest !== SSL3) padClientHello(hello, psks ? 4 + psks.length : 0);
   if (psks) extensions.set('pre_shared_key', psks);
   const body = encodeClientHello(hello);
   if (psks) bind(hs, offer, body, psks);
