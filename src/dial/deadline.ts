@@ -40,25 +40,32 @@ export class Deadline {
   }
 
   /** Times `work`, and rejects in its place when time runs out. Stopping the work is then up to the caller. */
-  async during<T>(phase: Phase, work: Promise<T>, waitingFor?: () => string | undefined): Promise<T> {
-    this.phase = phase;
+  during<T>(phase: Phase, work: Promise<T>, waitingFor?: () => string | undefined): Promise<T> {
+    const { remaining } = this;
+    const signal = this.#signal;
     const begun = performance.now();
-    let timer: NodeJS.Timeout | undefined;
-    let abort = () => {};
-    const expiry = new Promise<never>((_, reject) => {
-      const { remaining } = this;
-      this.#signal?.throwIfAborted();
-      abort = () => reject(this.#signal?.reason);
-      this.#signal?.addEventListener('abort', abort);
-      if (remaining <= LONGEST_TIMER) timer = setTimeout(() => reject(this.#timeout(phase, waitingFor?.())), remaining);
+    this.phase = phase;
+    return new Promise((resolve, reject) => {
+      let timer: NodeJS.Timeout | undefined;
+      let isOver = false;
+      const end = <Outcome>(settle: (outcome: Outcome) => void, outcome: Outcome): void => {
+        if (isOver) return;
+        isOver = true;
+        clearTimeout(timer);
+        signal?.removeEventListener('abort', abort);
+        this.timings[phase] = (this.timings[phase] ?? 0) + performance.now() - begun;
+        settle(outcome);
+      };
+      const abort = () => end(reject, signal?.reason);
+      if (remaining <= LONGEST_TIMER)
+        timer = setTimeout(() => end(reject, this.#timeout(phase, waitingFor?.())), remaining);
+      signal?.addEventListener('abort', abort);
+      work.then(
+        (value) => end(resolve, value),
+        (error) => end(reject, error),
+      );
+      if (signal?.aborted) abort();
     });
-    try {
-      return await Promise.race([work, expiry]);
-    } finally {
-      clearTimeout(timer);
-      this.#signal?.removeEventListener('abort', abort);
-      this.timings[phase] = (this.timings[phase] ?? 0) + performance.now() - begun;
-    }
   }
 
   #timeout(phase: Phase, awaited: string | undefined): TlsError {

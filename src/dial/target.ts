@@ -90,7 +90,7 @@ function invalid(text: string, reason: string): TlsError {
 export function splitUrl(
   text: string,
 ): { scheme: string; userinfo: string | undefined; authority: string } | undefined {
-  const [, scheme, userinfo, authority = ''] = URL_PARTS.exec(text) ?? [];
+  const [, scheme, userinfo, authority = ''] = (text.includes('://') && URL_PARTS.exec(text)) || [];
   return scheme === undefined ? undefined : { scheme: scheme.toLowerCase(), userinfo, authority };
 }
 

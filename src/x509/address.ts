@@ -1,8 +1,11 @@
-const OCTET = '(?:25[0-5]|2[0-4]\\d|1\\d\\d|[1-9]?\\d)';
-const IPV4 = new RegExp(`^${OCTET}(?:\\.${OCTET}){3}$`);
+/** Only the plain spelling: a leading zero would mean octal to some. */
+function isOctet(text: string): boolean {
+  return text === String(Number(text) & 0xff);
+}
 
 function parseIpv4(text: string): Buffer | undefined {
-  return IPV4.test(text) ? Buffer.from(text.split('.').map(Number)) : undefined;
+  const octets = text.split('.', 5);
+  return octets.length === 4 && octets.every(isOctet) ? Buffer.from(octets.map(Number)) : undefined;
 }
 
 /** RFC 4291, section 2.2 */

@@ -3,6 +3,8 @@ import { nodeCrypto } from '../node-crypto.js';
 
 /** Above this, copying the data behind the key costs more than `createHmac` does. */
 const MAX_SHORT_MESSAGE = 384;
+/** Until then, compiling the loops of the short way would take longer than they save. */
+export const HMACS_BEFORE_SHORT_WAY = 256;
 const MAX_BLOCK = 128;
 const INNER_PAD = 0x36363636;
 const OUTER_PAD = 0x5c5c5c5c;
@@ -10,6 +12,7 @@ const OUTER_PAD = 0x5c5c5c5c;
 const scratch = Buffer.alloc(MAX_BLOCK + MAX_SHORT_MESSAGE);
 const words = new Int32Array(scratch.buffer, scratch.byteOffset, scratch.length / 4);
 const prefixes: Uint8Array[] = [];
+let hmacs = 0;
 
 /** A digest comes back from Node in under half the time as a string, which needs no native allocation. */
 function digestText(name: HashName, data: Uint8Array): string {
@@ -38,7 +41,8 @@ export function hash(name: HashName, data: Buffer): Buffer {
 export function hmac(name: HashName, key: Buffer, data: Buffer): Buffer {
   const length = HASH_LENGTHS[name];
   const block = length > 32 ? MAX_BLOCK : 64;
-  if (key.length > block || data.length > MAX_SHORT_MESSAGE) {
+  if (hmacs < HMACS_BEFORE_SHORT_WAY) hmacs++;
+  if (hmacs < HMACS_BEFORE_SHORT_WAY || key.length > block || data.length > MAX_SHORT_MESSAGE) {
     return nodeCrypto.createHmac(name, key).update(data).digest();
   }
   scratch.set(key); // The rest of the block is zero, as every call leaves it.

@@ -1,6 +1,6 @@
 import { createHash, createHmac, randomBytes } from 'node:crypto';
 import { expect, it } from 'vitest';
-import { equal, hash, hmac } from '../../../src/crypto/default/digests.js';
+import { equal, HMACS_BEFORE_SHORT_WAY, hash, hmac } from '../../../src/crypto/default/digests.js';
 import { random } from '../../../src/crypto/default/random.js';
 import { withExtraRandomness } from '../../../src/crypto/extra-randomness.js';
 import { HASH_LENGTHS } from '../../../src/wire/schemes.js';
@@ -15,6 +15,7 @@ it('gives the answers of FIPS 180 and RFC 4231', () => {
 });
 
 it.each(Object.keys(HASH_LENGTHS))('agrees with OpenSSL on %s at each length where the method changes', (name) => {
+  for (let count = 0; count < HMACS_BEFORE_SHORT_WAY; count++) hmac(name, Buffer.of(1), Buffer.of(2));
   for (const dataLength of [385, 384, 383, 1, 0]) {
     const data = randomBytes(dataLength);
     expect(hash(name, data)).toEqual(createHash(name).update(data).digest());
