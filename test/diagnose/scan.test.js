@@ -1,8 +1,8 @@
-import { connect } from 'node:net';
+import { connect, createServer } from 'node:net';
 import { setImmediate } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { REGISTERED_SUITES } from '../../src/wire/registry.ts';
-import { freePort } from '../support/peers.js';
+import { freePort, listen } from '../support/peers.js';
 import { pki } from '../support/pki.js';
 import { expectProblem, scan, scanCommand } from './reports.js';
 import { oldServer, plainServer, serving } from './servers.js';
@@ -99,6 +99,22 @@ it("finds every registered suite of TLS 1.2, in the server's order", async () =>
   expect((await scan(port)).cipherSuites).toEqual({ 'TLSv1.2': suites.map(([, name]) => name) });
 });
 
+it('asks once for a version that is refused by name, and with every suite for one that is not', async () => {
+  const answer = oldServer({ versions: [TLS11], suites: [0x0003] });
+  const asked = [];
+  const port = await plainServer((socket) => answer(socket.once('data', (hello) => asked.push(hello.readUInt16BE(9)))));
+  expect((await scan(port)).cipherSuites).toEqual({ 'TLSv1.1': ['TLS_RSA_EXPORT_WITH_RC4_40_MD5'] });
+  expect([TLS10, SSL3].map((version) => asked.filter((each) => each === version).length)).toEqual([1, 1]);
+});
+
+it.each([
+  ['server', true],
+  ['client', false],
+])("tells that the order is the %s's", async (whose, honorCipherOrder) => {
+  const report = await scan(await serving(pki.ec, { ...MODERN, honorCipherOrder }));
+  expect(report.cipherOrder).toEqual({ 'TLSv1.2': whose });
+});
+
 describe('a ServerHello with nothing after it', () => {
   const SUITE = 'TLS_ECDHE_RSA_WITH_RC4_128_SHA';
   const ending = (brokenOff) => plainServer(oldServer({ versions: [TLS12], suites: [0xc011], brokenOff }));
@@ -141,6 +157,23 @@ describe('connections', () => {
     const front = await limited(5);
     expect((await scan(front.port)).cipherSuites).toEqual(MODERN_SUITES);
     expect(front.turnedAway).toBe(0);
+  });
+
+  it('are all closed when the report is made', async () => {
+    const answer = oldServer({ versions: [TLS12], suites: [AES], brokenOff: 'alert' });
+    const sockets = () => process.getActiveResourcesInfo().filter((name) => name === 'TCPSocketWrap').length;
+    const accepted = [];
+    // This end never closes, and is left out of the count.
+    const server = createServer({ allowHalfOpen: true }, (socket) => {
+      accepted.push(socket.unref().on('error', () => {}));
+      answer(Object.assign(socket, { end: socket.write }));
+    });
+    const port = await listen(server);
+    const before = sockets();
+    await scan(port);
+    await setImmediate();
+    expect(sockets()).toBeLessThanOrEqual(before);
+    for (const socket of accepted) socket.destroy();
   });
 
   it('that a busy server turns away do not count as refusals', async () => {

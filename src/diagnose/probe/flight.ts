@@ -1,4 +1,4 @@
-// Reads what a server sends in the clear in answer to a hello. Nothing in it is authenticated.
+// Reads what a server sends in answer to a hello. Nothing in it is authenticated.
 import type { Conversation } from '../../dial/conversation.js';
 import { alertName } from '../../wire/alerts.js';
 import { EMPTY } from '../../wire/bytes.js';
@@ -9,8 +9,9 @@ import { CONTENT, MESSAGE } from '../../wire/protocol.js';
 import { Reader } from '../../wire/reader.js';
 import { suiteName } from '../../wire/registry.js';
 import { TLS12, TLS13 } from '../../wire/versions.js';
+import type { FlightOpener, PlainRecord } from './sealed.js';
 
-/** What the server chose. In TLS 1.3 only the version, the suite and the group can be seen. */
+/** What the server chose. In TLS 1.3 a hello without keys sees only the version, the suite and the group. */
 export interface Flight {
   version: number;
   suite: number;
@@ -29,18 +30,32 @@ export interface Flight {
 const FATAL = 2;
 const NAMED_CURVE = 3;
 
-/** The content of the next record if it is a handshake's, and nothing for a warning. */
-async function readRecord(talk: Conversation): Promise<Buffer> {
-  const type = talk.takeNow(1) ?? (await talk.take(1));
-  // A server that has nothing but SSL 2.0 answers with an error in that format.
-  if (type[0] === 0x80) throw new TlsError('alert', 'ERR_SSL_UNSUPPORTED_PROTOCOL', 'an SSL 2.0 error');
-  if (type[0] !== CONTENT.handshake && type[0] !== CONTENT.alert) throw talk.unexpected(type);
-  const length = (talk.takeNow(4) ?? (await talk.take(4))).readUInt16BE(2);
-  const payload = talk.takeNow(length) ?? (await talk.take(length));
-  if (type[0] === CONTENT.handshake) return payload;
-  const alert = payload[1] ?? 0;
-  if (payload[0] !== FATAL && alert !== 0) return EMPTY;
+/** The keys for a TLS 1.3 answer, and the ClientHello that it answers. */
+export interface Keyed {
+  readonly opener: FlightOpener;
+  readonly hello: Buffer;
+}
+
+const CLEAR_TYPES: readonly unknown[] = [CONTENT.handshake, CONTENT.alert];
+const SEALED_TYPES: readonly unknown[] = [CONTENT.application_data, CONTENT.change_cipher_spec, CONTENT.alert];
+
+function handshakeContent({ type, content }: PlainRecord): Buffer {
+  if (type === CONTENT.handshake) return content;
+  const alert = content[1] ?? 0;
+  if (type !== CONTENT.alert || (content[0] !== FATAL && alert !== 0)) return EMPTY;
   throw new TlsError('alert', 'ERR_SSL_ALERT', `the alert ${alertName(alert) ?? alert}`, { alert });
+}
+
+/** The content of the next record if it is a handshake's, and nothing for a warning or a ChangeCipherSpec. */
+async function readRecord(talk: Conversation, opener: FlightOpener | undefined): Promise<Buffer> {
+  const first = talk.takeNow(1) ?? (await talk.take(1));
+  const type = first[0] ?? 0;
+  // A server that has nothing but SSL 2.0 answers with an error in that format.
+  if (type === 0x80) throw new TlsError('alert', 'ERR_SSL_UNSUPPORTED_PROTOCOL', 'an SSL 2.0 error');
+  if (!(opener ? SEALED_TYPES : CLEAR_TYPES).includes(type)) throw talk.unexpected(first);
+  const length = (talk.takeNow(4) ?? (await talk.take(4))).readUInt16BE(2);
+  const content = talk.takeNow(length) ?? (await talk.take(length));
+  return handshakeContent(opener && type === CONTENT.application_data ? opener.open(content) : { type, content });
 }
 
 function readServerHello(body: Buffer): Flight {
@@ -54,7 +69,7 @@ function readServerHello(body: Buffer): Flight {
     secureRenegotiation: extensions.has('renegotiation_info'),
     alpn: extensions.parse('application_layer_protocol_negotiation', (list) => list.list(2, readProtocolName, 1)[0]),
     group: share && new Reader(share, 'the key_share extension').u16(),
-    whole: version === TLS13,
+    whole: false,
   };
 }
 
@@ -75,29 +90,56 @@ function readKeyExchange(body: Buffer, flight: Flight): void {
   if (flight.version === TLS12 && reader.remaining > 0) flight.scheme = reader.u16();
 }
 
+/** One of the messages between the ServerHello and the ServerHelloDone. */
+function readClearMessage(type: number | undefined, body: Buffer, flight: Flight): void {
+  if (type === MESSAGE.Certificate) flight.chain = decodeCertificate(body, TLS12).entries.map(({ der }) => der);
+  else if (type === MESSAGE.CertificateStatus) flight.stapled = true;
+  else if (type === MESSAGE.ServerKeyExchange) readKeyExchange(body, flight);
+  else if (type === MESSAGE.ServerHelloDone) flight.whole = true;
+}
+
+/** The same in TLS 1.3, where nothing after the signature tells more. */
+function readSealedMessage(type: number | undefined, body: Buffer, flight: Flight): void {
+  if (type === MESSAGE.Certificate) {
+    const { entries } = decodeCertificate(body, TLS13);
+    flight.chain = entries.map(({ der }) => der);
+    flight.stapled = entries[0]?.extensions?.has('status_request') === true;
+  } else if (type === MESSAGE.CertificateVerify) {
+    flight.scheme = new Reader(body, 'the CertificateVerify').u16();
+    flight.whole = true;
+  }
+}
+
+/** Throws for a HelloRetryRequest, which has no share. */
+function agree({ opener, hello }: Keyed, serverHello: Buffer): FlightOpener {
+  const readShare = (reader: Reader) => reader.take(2) && reader.vector(2, 1);
+  const share = decodeServerHello(serverHello.subarray(4)).extensions.parse('key_share', readShare);
+  opener.agree(Buffer.concat([hello, serverHello]), share ?? EMPTY);
+  return opener;
+}
+
 /** `progress` gets the flight as soon as there is one, so that it outlives an error. */
-export async function readFlight(talk: Conversation, progress: (flight: Flight) => void): Promise<void> {
+export async function readFlight(talk: Conversation, progress: (flight: Flight) => void, keyed?: Keyed): Promise<void> {
   let flight: Flight | undefined;
+  let opener: FlightOpener | undefined;
   let pending = EMPTY;
   while (!flight?.whole) {
     const end = pending.length < 4 ? 4 : 4 + pending.readUIntBE(1, 3);
     if (pending.length < end) {
-      const more = await readRecord(talk);
+      const more = await readRecord(talk, opener);
       pending = pending.length > 0 ? Buffer.concat([pending, more]) : more;
       continue;
     }
-    const type = pending[0];
     const body = pending.subarray(4, end);
-    pending = pending.subarray(end);
-    if (!flight) {
-      if (type !== MESSAGE.ServerHello) throw talk.violation('did not begin with a ServerHello');
+    if (flight) (opener ? readSealedMessage : readClearMessage)(pending[0], body, flight);
+    else {
+      if (pending[0] !== MESSAGE.ServerHello) throw talk.violation('did not begin with a ServerHello');
       flight = readServerHello(body);
+      flight.whole = flight.version === TLS13 && !keyed;
       progress(flight);
-      talk.waitingFor = 'ServerHelloDone';
-    } else if (type === MESSAGE.Certificate)
-      flight.chain = decodeCertificate(body, TLS12).entries.map(({ der }) => der);
-    else if (type === MESSAGE.CertificateStatus) flight.stapled = true;
-    else if (type === MESSAGE.ServerKeyExchange) readKeyExchange(body, flight);
-    else if (type === MESSAGE.ServerHelloDone) flight.whole = true;
+      if (keyed && flight.version === TLS13) opener = agree(keyed, pending.subarray(0, end));
+      talk.waitingFor = opener ? 'CertificateVerify' : 'ServerHelloDone';
+    }
+    pending = pending.subarray(end);
   }
 }

@@ -1,6 +1,5 @@
 // A ClientHello that may offer anything with a number, since its answer is only read and never acted on.
 import type { Settings } from '../../config/settings.js';
-import type { Primitives } from '../../crypto/primitives.js';
 import { OCSP_REQUEST, UNCOMPRESSED_POINTS } from '../../handshake/extension-values.js';
 import { EMPTY } from '../../wire/bytes.js';
 import { encodeClientHello, padClientHello } from '../../wire/client-hello.js';
@@ -11,6 +10,7 @@ import { FALLBACK_SCSV, RENEGOTIATION_SCSV } from '../../wire/suites.js';
 import { SSL3, TLS10, TLS12, TLS13, type Version } from '../../wire/versions.js';
 import { Writer } from '../../wire/writer.js';
 import { suitePattern } from '../weakness.js';
+import type { Terms } from './sealed.js';
 
 export interface Offer {
   /** The only version that counts as an answer. */
@@ -21,6 +21,16 @@ export interface Offer {
   readonly alpn?: readonly string[];
   /** Methods beside "null". */
   readonly compression?: readonly number[];
+  /** With these the hello has a real key share, and all of a TLS 1.3 answer is read. */
+  readonly terms?: Terms;
+}
+
+/** What differs from one connection to the next. */
+export interface Sender {
+  readonly servername: string | undefined;
+  random(length: number): Buffer;
+  /** For the group of the offer's `terms`. */
+  readonly share: Buffer | undefined;
 }
 
 const X25519 = 0x001d;
@@ -81,6 +91,11 @@ export function wideOffer(version: Version, suites: readonly number[]): Offer {
   return { version, suites, groups: ALL_GROUPS, schemes: ALL_SCHEMES };
 }
 
+/** A TLS 1.3 hello whose whole answer can be read, with every scheme. */
+export function keyedOffer(terms: Terms): Offer {
+  return { version: TLS13, suites: [terms.suite.id], groups: [terms.group.id], schemes: ALL_SCHEMES, terms };
+}
+
 /** What the engine offers in that version. */
 export function ownOffer(version: Version, { suites, groups, schemes }: Settings): Offer {
   const ids = (rows: readonly { id: number }[]) => rows.map(({ id }) => id);
@@ -99,7 +114,7 @@ function encodedList(values: readonly number[]): Buffer {
   return encoded;
 }
 
-function extensionsOf(offer: Offer, servername: string | undefined, crypto: Primitives): Extensions {
+function extensionsOf(offer: Offer, { servername, random, share }: Sender): Extensions {
   const { version, groups, schemes, alpn } = offer;
   const extensions = new Extensions();
   if (version === SSL3) return extensions;
@@ -120,24 +135,26 @@ function extensionsOf(offer: Offer, servername: string | undefined, crypto: Prim
     extensions.set('supported_versions', new Writer().u16List(1, [TLS13]).finish());
     extensions.set('psk_key_exchange_modes', Buffer.of(1, 1));
     // Any 32 bytes are an X25519 key. For every other group the server has to name its choice in a HelloRetryRequest.
-    const shared = groups.filter((group) => group === X25519);
-    const shares = written((list) => list.list(2, shared, (item, id) => item.u16(id).vector(2, crypto.random(32))));
+    const shared = share ? groups : groups.filter((group) => group === X25519);
+    const shares = written((list) => list.list(2, shared, (item, id) => item.u16(id).vector(2, share ?? random(32))));
     extensions.set('key_share', shares);
+    // A scheme that has been struck out may still sign the certificates.
+    if (share) extensions.set('signature_algorithms_cert', encodedList(ALL_SCHEMES));
   }
   return extensions;
 }
 
 /** The whole record. */
-export function encodeOffer(offer: Offer, servername: string | undefined, crypto: Primitives): Buffer {
+export function encodeOffer(offer: Offer, sender: Sender): Buffer {
   const { version } = offer;
   const fields = {
     legacyVersion: Math.min(version, TLS12),
-    random: crypto.random(32),
-    sessionId: version === TLS13 ? crypto.random(32) : EMPTY,
+    random: sender.random(32),
+    sessionId: version === TLS13 ? sender.random(32) : EMPTY,
     cookie: undefined,
     cipherSuites: version === TLS13 ? offer.suites : [...offer.suites, RENEGOTIATION_SCSV],
     compressionMethods: Buffer.of(...(offer.compression ?? []), 0),
-    extensions: extensionsOf(offer, servername, crypto),
+    extensions: extensionsOf(offer, sender),
   };
   if (version > SSL3) padClientHello(fields);
   const body = encodeClientHello(fields);

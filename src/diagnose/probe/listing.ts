@@ -6,8 +6,9 @@ import { TLS13, type Version } from '../../wire/versions.js';
 import type { Attempt } from '../attempt.js';
 import { anythingGoes } from './anything.js';
 import type { Flight } from './flight.js';
-import { type Offer, suiteBatches, wideOffer } from './hello.js';
+import { keyedOffer, type Offer, suiteBatches, wideOffer } from './hello.js';
 import { type Answer, failedAnswer, type Prober } from './prober.js';
+import { termsAmong } from './sealed.js';
 
 export interface Listing<Item> {
   /** In the order in which the server chose them. */
@@ -99,17 +100,11 @@ export function chosenIn<Item>(made: Attempt, value: Item | undefined): Answer<I
   return value === undefined ? { outcome: 'no' } : { outcome: 'yes', value };
 }
 
-/** TLS 1.3 encrypts the signature, so this takes whole handshakes. They are added to `handshakes`. */
-export function listTls13Schemes(
-  prober: Prober,
-  settings: Settings,
-  handshakes: Attempt[] = [],
-): Promise<Listing<number>> {
+/** By whole handshakes, which find only the schemes that we can verify. They are added to `handshakes`. */
+function listByHandshakes(prober: Prober, settings: Settings, handshakes: Attempt[]): Promise<Listing<number>> {
   const wide = deriveSettings(anythingGoes(settings), { versions: [TLS13], alpn: [], requestOcsp: true });
   const candidates = wide.schemes.filter(({ tls13 }) => tls13).map(({ id }) => id);
-  // One that asked for no staple would leave that unknown for its certificate.
-  const alike = handshakes.filter((made) => made.details?.version === TLS13 && made.settings.requestOcsp);
-  const ask = async (remaining: readonly number[]) => {
+  return eliminate(candidates, async (remaining) => {
     // The others are left in for the signatures of certificates.
     const schemes = wide.schemes.filter(({ id, tls13 }) => !tls13 || remaining.includes(id));
     const made = await prober.handshake(
@@ -117,6 +112,21 @@ export function listTls13Schemes(
     );
     handshakes.push(made);
     return chosenIn(made, made.details?.peerScheme?.id);
-  };
-  return eliminate(candidates, ask, { known: alike.map(({ details }) => details?.peerScheme?.id) });
+  });
+}
+
+/** TLS 1.3 encrypts the signature. Once the server has chosen a suite and a group that we have, hellos can read it. */
+export async function listTls13Schemes(
+  prober: Prober,
+  settings: Settings,
+  handshakes: Attempt[] = [],
+): Promise<Listing<number>> {
+  const model = handshakes.find(({ details }) => details?.version === TLS13);
+  const terms = termsAmong(model?.details, prober.flights, settings.crypto);
+  if (!terms) return listByHandshakes(prober, settings, handshakes);
+  // A handshake that asked for no staple has left that unknown for its certificate.
+  const known = model?.settings.requestOcsp ? [model.details?.peerScheme?.id] : [];
+  const read = await listOf(prober, keyedOffer(terms), 'schemes', { known });
+  // A server may insist on a second hello, which only a whole handshake sends.
+  return read.doubt ? merged([{ items: read.items }, await listByHandshakes(prober, settings, handshakes)]) : read;
 }

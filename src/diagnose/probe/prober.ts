@@ -6,6 +6,7 @@ import { Conversation } from '../../dial/conversation.js';
 import { Deadline, isTimeout } from '../../dial/deadline.js';
 import { dial } from '../../dial/dial.js';
 import type { AlertName } from '../../wire/alerts.js';
+import { EMPTY } from '../../wire/bytes.js';
 import type { TlsError } from '../../wire/error.js';
 import { type Attempt, type AttemptOptions, attempt } from '../attempt.js';
 import { isCut } from '../causes/seen.js';
@@ -13,6 +14,7 @@ import { Limiter } from '../limiter.js';
 import { hangUp, type Peer } from '../peer.js';
 import { type Flight, readFlight } from './flight.js';
 import { encodeOffer, type Offer } from './hello.js';
+import { FlightOpener } from './sealed.js';
 import { exchangeSslv2Hellos } from './sslv2.js';
 
 /** One less than the five that we promise: a server may see the next connection before it notices the last one end. */
@@ -21,6 +23,8 @@ const MAX_CONNECTIONS = 4;
 export const MAX_CERTIFICATES = 16;
 /** Milliseconds after a ServerHello in which a server may find that it cannot serve its choice. */
 const REST_OF_FLIGHT = 1000;
+const RECORD_HEADER = 5;
+const RANDOM_DRAW = 1024;
 
 /** A server says no with an alert or by hanging up. Silence, or a connection that never came about, says nothing. */
 export type Answer<Value> =
@@ -51,6 +55,7 @@ export class Prober {
   readonly #crypto: Primitives;
   readonly #limiter = new Limiter(MAX_CONNECTIONS);
   #hurries = false;
+  #drawn = EMPTY;
 
   constructor(peer: Peer, crypto: Primitives) {
     this.peer = peer;
@@ -85,6 +90,14 @@ export class Prober {
       await this.#limiter.alone(async () => {});
     }
   }
+
+  /** For the parts of a hello that are no secret. One draw serves many. */
+  readonly #random = (length: number): Buffer => {
+    if (this.#drawn.length < length) this.#drawn = this.#crypto.random(RANDOM_DRAW);
+    const bytes = this.#drawn.subarray(0, length);
+    this.#drawn = this.#drawn.subarray(length);
+    return bytes;
+  };
 
   /** A whole handshake. */
   handshake(settings: Settings, changes: Partial<Peer> = {}, options: AttemptOptions = {}): Promise<Attempt> {
@@ -127,19 +140,30 @@ export class Prober {
   async hello(offer: Offer, needsAll = false): Promise<Answer<Flight>> {
     let flight: Flight | undefined;
     let timer: NodeJS.Timeout | undefined;
+    const openers: (FlightOpener | undefined)[] = [];
     const answer = await this.ask((talk) => {
-      talk.ask(encodeOffer(offer, this.peer.servername, this.#crypto), 'ServerHello');
+      const opener = offer.terms && new FlightOpener(this.#crypto, offer.terms);
+      const record = encodeOffer(offer, {
+        servername: this.peer.servername,
+        random: this.#random,
+        share: opener?.share,
+      });
+      talk.ask(record, 'ServerHello');
+      openers.push(opener);
       return new Promise<Flight | undefined>((resolve, reject) => {
         const onBegun = (begun: Flight) => {
           flight = begun;
           if (!needsAll) timer = setTimeout(resolve, REST_OF_FLIGHT, begun);
         };
-        readFlight(talk, onBegun).then(
+        readFlight(talk, onBegun, opener && { opener, hello: record.subarray(RECORD_HEADER) }).then(
           () => resolve(flight),
           (error) => (flight && error.category !== 'alert' ? resolve(flight) : reject(error)),
         );
       });
-    }).finally(() => clearTimeout(timer));
+    }).finally(() => {
+      clearTimeout(timer);
+      for (const opener of openers) opener?.dispose();
+    });
     if (!flight) return answer;
     if (flight.version !== offer.version) return { outcome: 'no' };
     if (answer.outcome === 'no') return { outcome: 'no', begun: flight };
@@ -160,6 +184,6 @@ export class Prober {
   }
 
   sslv2(): Promise<Answer<string[]>> {
-    return this.ask((talk) => exchangeSslv2Hellos(talk, this.#crypto.random(16)));
+    return this.ask((talk) => exchangeSslv2Hellos(talk, this.#random(16)));
   }
 }

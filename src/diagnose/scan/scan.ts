@@ -7,6 +7,7 @@ import { looksLikeTls } from '../causes/foreign.js';
 import { problem } from '../causes/seen.js';
 import { failureStatus, type Outcome, type Plan, peerFor, reportHead, settingsFor } from '../plan.js';
 import { anythingGoes } from '../probe/anything.js';
+import { listSuites, merged } from '../probe/listing.js';
 import { Prober } from '../probe/prober.js';
 import { type Choice, type ScanReport, STATUS } from '../reports.js';
 import { counted, listed } from '../words.js';
@@ -53,12 +54,17 @@ function isWorthScanning({ error, phase, firstBytes }: Attempt): boolean {
 }
 
 async function ask(scanner: Scanner): Promise<Findings> {
-  const [sslv2, ...versions] = await Promise.all([
-    scanner.prober.sslv2(),
-    ...VERSIONS.map((version) => scanVersion(scanner, version)),
+  const { prober } = scanner;
+  const suites = VERSIONS.map(async (version) => ({ version, listings: await listSuites(prober, version) }));
+  const accepted = Promise.all(suites).then((all) =>
+    all.map(({ version, listings }) => ({ version, suites: merged(listings) })).filter(isAccepted),
+  );
+  const [sslv2, alpn, compression, ...versions] = await Promise.all([
+    prober.sslv2(),
+    accepted.then((found) => scanAlpn(scanner, found)),
+    accepted.then((found) => scanCompression(scanner, found)),
+    ...suites.map((each) => each.then(({ version, listings }) => scanVersion(scanner, version, listings))),
   ]);
-  const accepted = versions.filter(isAccepted);
-  const [alpn, compression] = await Promise.all([scanAlpn(scanner, accepted), scanCompression(scanner, accepted)]);
   return findingsOf({ versions, sslv2, alpn, compression }, scanner);
 }
 

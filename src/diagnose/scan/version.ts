@@ -9,7 +9,7 @@ import type { Attempt } from '../attempt.js';
 import { isEstablished } from '../causes/seen.js';
 import { anythingGoes } from '../probe/anything.js';
 import { ALL_GROUPS, type Offer, wideOffer } from '../probe/hello.js';
-import { type Listing, listOf, listSuites, listTls13Schemes, merged } from '../probe/listing.js';
+import { type Listing, listOf, listTls13Schemes, merged } from '../probe/listing.js';
 import type { Prober } from '../probe/prober.js';
 import type { Support } from '../reports.js';
 import { servedChains } from './certificates.js';
@@ -103,8 +103,12 @@ async function scanResumption(
   return second.details?.resumed ? { support: 'yes', maxEarlyData: session.maxEarlyData } : { support: 'no' };
 }
 
-export async function scanVersion(scanner: Scanner, version: Version): Promise<VersionFindings> {
-  const listings = await listSuites(scanner.prober, version);
+/** `listings` are those of `listSuites`. */
+export async function scanVersion(
+  scanner: Scanner,
+  version: Version,
+  listings: readonly Listing<number>[],
+): Promise<VersionFindings> {
   const accepted = merged(listings);
   if (accepted.items.length === 0) return { version, suites: accepted };
   const [schemes, groups, suites, ticket, sessionId] = await Promise.all([

@@ -1,0 +1,76 @@
+// TLS 1.3 encrypts all that follows the ServerHello. A hello with a real key share can read it, and still leave early.
+import { hasGroup, hasSuite } from '../../config/availability.js';
+import type { KeyOffer, Primitives } from '../../crypto/primitives.js';
+import { Hkdf } from '../../handshake/keys/schedule.js';
+import type { Protection } from '../../record/protection.js';
+import { decodeError } from '../../wire/error.js';
+import { type Group, groupById } from '../../wire/groups.js';
+import { CONTENT } from '../../wire/protocol.js';
+import { type CipherSuite, suiteById } from '../../wire/suites.js';
+import { TLS12, TLS13 } from '../../wire/versions.js';
+import type { Flight } from './flight.js';
+
+/** What the server is known to take in TLS 1.3, and we can speak. */
+export interface Terms {
+  readonly suite: CipherSuite;
+  readonly group: Group;
+}
+
+/** From a TLS 1.3 handshake of ours, or else from the answers to hellos. */
+export function termsAmong(
+  agreed: Partial<Terms> | undefined,
+  flights: readonly Flight[],
+  crypto: Primitives,
+): Terms | undefined {
+  const answers = flights.filter(({ version }) => version === TLS13);
+  const suites = [agreed?.suite, ...answers.map(({ suite }) => suiteById(suite))];
+  const groups = [agreed?.group, ...answers.map(({ group = 0 }) => groupById(group))];
+  const suite = suites.find((each) => each?.minVersion === TLS13 && hasSuite(crypto, each));
+  const group = groups.find((each) => each && hasGroup(crypto, each));
+  return suite && group && { suite, group };
+}
+
+export interface PlainRecord {
+  readonly type: number;
+  readonly content: Buffer;
+}
+
+/** The keys of one connection, for the server's first flight alone. */
+export class FlightOpener {
+  readonly #crypto: Primitives;
+  readonly #suite: CipherSuite;
+  readonly #offer: KeyOffer;
+  #protection: Protection | undefined;
+  #sequence = 0;
+
+  constructor(crypto: Primitives, { suite, group }: Terms) {
+    this.#crypto = crypto;
+    this.#suite = suite;
+    this.#offer = crypto.keyExchange(group.name).offer();
+  }
+
+  get share(): Buffer {
+    return this.#offer.share;
+  }
+
+  /** `hellos` are both messages, with their headers. */
+  agree(hellos: Buffer, peerShare: Buffer): void {
+    const hkdf = new Hkdf(this.#crypto, this.#suite.hash);
+    const secret = hkdf.handshakeSecret(undefined, this.#offer.finish(peerShare));
+    const traffic = hkdf.expand(secret, 's hs traffic', this.#crypto.hash(hkdf.hash, hellos));
+    this.#protection = hkdf.protection(this.#suite, traffic);
+  }
+
+  /** RFC 8446, section 5.2. */
+  open(sealed: Buffer): PlainRecord {
+    const id = { epoch: 0, sequence: this.#sequence++, type: CONTENT.application_data, version: TLS12 };
+    const inner = this.#protection?.open(id, sealed);
+    const end = inner?.findLastIndex((byte) => byte !== 0) ?? -1;
+    if (!inner || end < 0) throw decodeError('the server sent a record that cannot be decrypted');
+    return { type: inner.readUInt8(end), content: inner.subarray(0, end) };
+  }
+
+  dispose(): void {
+    this.#protection?.dispose();
+  }
+}
