@@ -1,4 +1,4 @@
-import { EMPTY } from '../wire/bytes.js';
+import { allocateRecord, EMPTY } from '../wire/bytes.js';
 
 const LARGEST_GUESS = 20_000;
 
@@ -70,7 +70,7 @@ export class ByteQueue {
     const held = this.#end - this.#start;
     if (this.#end + count > this.#kept.length) {
       const guess = this.#wanted >= held + count && this.#wanted <= LARGEST_GUESS ? this.#wanted : held * 2;
-      const larger = Buffer.allocUnsafe(Math.max(held + count, guess));
+      const larger = allocateRecord(Math.max(held + count, guess));
       this.#kept.copy(larger, 0, this.#start, this.#end);
       this.#kept = larger;
       this.#start = 0;

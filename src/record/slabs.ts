@@ -1,4 +1,5 @@
 // Memory for sealed records. V8 answers a stream of fresh buffers with full collections, which cost more than AES does.
+import { allocateRecord } from '../wire/bytes.js';
 import { MAX_PLAINTEXT } from '../wire/protocol.js';
 
 /** Room for one full record. A slab holds 1, 2, 4, 8 or 16 of them. */
@@ -16,7 +17,7 @@ function sizeIndex(length: number): number {
 /** As `Buffer.allocUnsafe`. */
 export function allocateOutput(length: number): Buffer {
   const index = sizeIndex(length);
-  if (index < 0) return Buffer.allocUnsafe(length);
+  if (index < 0) return allocateRecord(length);
   const slab = spare[index] ?? Buffer.allocUnsafeSlow(SIZES[index] as number).buffer;
   spare[index] = undefined;
   lent.add(slab);

@@ -14,6 +14,16 @@ export function detach(bytes: Uint8Array): Buffer {
   return copy;
 }
 
+const MAX_POOLED = 4096;
+
+/**
+ * As `Buffer.allocUnsafe`, for the bytes of a record. The pool of newer Nodes would take whole records, and each new
+ * pool can set off a full collection.
+ */
+export function allocateRecord(length: number): Buffer {
+  return length < MAX_POOLED ? Buffer.allocUnsafe(length) : Buffer.allocUnsafeSlow(length);
+}
+
 export function hex16(value: number): string {
   return `0x${value.toString(16).padStart(4, '0')}`;
 }

@@ -1,4 +1,4 @@
-import { detach } from '../../wire/bytes.js';
+import { allocateRecord, detach } from '../../wire/bytes.js';
 import { disposed, providerFailure } from '../errors.js';
 import type { Aead } from '../primitives.js';
 import { type CipherContext, type Lease, NONCE_LENGTH, TAG_LENGTH } from './contexts.js';
@@ -46,7 +46,7 @@ export class EvpAead implements Aead {
     const length = sealed.length - TAG_LENGTH;
     if (length < 0) return undefined;
     for (let index = 0; index < TAG_LENGTH; index++) tag.bytes[index] = sealed[length + index] ?? 0;
-    const plaintext = Buffer.allocUnsafe(length);
+    const plaintext = allocateRecord(length);
 
     const address = context.begin(this.#key, nonce, 0);
     context.expect(library.control(address, SET_TAG, TAG_LENGTH, tag.address));
