@@ -50,6 +50,25 @@ describe('the signature schemes of TLS 1.3', () => {
     expect(served.handshakes).toBeGreaterThan(PSS.length);
   });
 
+  it('are found by whole handshakes where a hello with one suite is refused', async () => {
+    const { port } = await counting(tls.createServer);
+    const isKeyed = (record) => record[0] === 22 && record.readUInt16BE(76) === 2 && record.includes('003200', 'hex');
+    const front = await middlebox(port, { fromClient: (record, count) => count === 0 && isKeyed(record) && 'reset' });
+    expect((await scan(front, OPTIONS)).signatureSchemes).toEqual({ 'TLSv1.3': PSS });
+  });
+
+  it.each([
+    ['hellos', tls.createServer, {}],
+    ['whole handshakes', createServer, { statelessRetry: true }],
+  ])('are unknown if the answers to %s break off after the ServerHello', async (_, create, options) => {
+    const served = await counting(create, options);
+    const fromServer = (record) => served.handshakes > 0 && record[0] === 23 && record.length > 30 && 'close';
+    const report = await scan(await middlebox(served.port, { fromServer }), OPTIONS);
+    expect(report.signatureSchemes).toEqual({ 'TLSv1.3': PSS.slice(0, 1) });
+    const reason = 'the answer broke off after the ServerHello';
+    expect(report.unknown).toContainEqual({ field: 'signatureSchemes', version: 'TLSv1.3', reason });
+  });
+
   it('are unknown if the answers cannot be decrypted', async () => {
     const { port } = await counting(tls.createServer);
     const fromServer = (record) => {

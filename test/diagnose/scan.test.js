@@ -99,12 +99,17 @@ it("finds every registered suite of TLS 1.2, in the server's order", async () =>
   expect((await scan(port)).cipherSuites).toEqual({ 'TLSv1.2': suites.map(([, name]) => name) });
 });
 
-it('asks once for a version that is refused by name, and with every suite for one that is not', async () => {
+it('asks twice for a version that is refused by name', async () => {
   const answer = oldServer({ versions: [TLS11], suites: [0x0003] });
   const asked = [];
   const port = await plainServer((socket) => answer(socket.once('data', (hello) => asked.push(hello.readUInt16BE(9)))));
   expect((await scan(port)).cipherSuites).toEqual({ 'TLSv1.1': ['TLS_RSA_EXPORT_WITH_RC4_40_MD5'] });
-  expect([TLS10, SSL3].map((version) => asked.filter((each) => each === version).length)).toEqual([1, 1]);
+  expect([TLS10, SSL3].map((version) => asked.filter((each) => each === version).length)).toEqual([2, 2]);
+});
+
+it('finds a version that is refused by name unless a weak suite is on offer', async () => {
+  const port = await plainServer(oldServer({ versions: [TLS10], suites: [0x0003], refusal: 70 }));
+  expect((await scan(port)).cipherSuites).toEqual({ TLSv1: ['TLS_RSA_EXPORT_WITH_RC4_40_MD5'] });
 });
 
 it.each([

@@ -49,12 +49,14 @@ function onRecords(socket, onRecord) {
 
 /**
  * Stands in front of a server, as a firewall does. `fromClient` and `fromServer` see each record and how many came
- * before it, and may answer `reset` or `stall`.
+ * before it, and may answer `reset`, `close` or `stall`.
  */
 export function middlebox(port, { fromClient, fromServer }) {
   return plainServer((client) => {
     const server = connect(port, '127.0.0.1').on('error', () => client.destroy());
     client.on('close', () => server.destroy());
+    // An SSL 2.0 hello is no record, and would wait for ever.
+    client.once('data', (bytes) => bytes[0] === 0x80 && client.destroy());
     let fate;
     server.on('end', () => fate || client.end());
     const pass = (from, to, judge) => {
@@ -64,6 +66,7 @@ export function middlebox(port, { fromClient, fromServer }) {
         fate = judge?.(record, count++);
         // A reset that overtook the records before it would blame the wrong message.
         if (fate === 'reset') setTimeout(() => client.destroyed || client.resetAndDestroy(), count > 1 ? 500 : 0);
+        else if (fate === 'close') client.end();
         else if (!fate) to.write(record);
       });
     };
@@ -90,9 +93,9 @@ function readHello(hello) {
 /**
  * What a server of 2005 answers to a hello. It has no extensions, and goes no further. `suites` are in its own order,
  * `sslv2` holds cipher kinds, and to hellos of the version `deafTo` it says nothing. With `brokenOff` it stops after
- * the ServerHello, and then does that: `close`, `stall` or `alert`.
+ * the ServerHello, and then does that: `close`, `stall` or `alert`. `refusal` is its alert when it shares no suite.
  */
-export function oldServer({ versions, suites, sslv2, compression, deafTo, brokenOff }) {
+export function oldServer({ versions, suites, sslv2, compression, deafTo, brokenOff, refusal = 40 }) {
   const answer = (bytes) => {
     if (bytes[0] === 0x80 && sslv2) {
       const kinds = Buffer.from(sslv2.join(''), 'hex');
@@ -103,7 +106,7 @@ export function oldServer({ versions, suites, sslv2, compression, deafTo, broken
     if (hello.version === deafTo) return undefined;
     const version = versions.find((each) => each <= hello.version);
     const suite = suites.find((id) => hello.suites.includes(id));
-    if (!version || !suite) return record(21, 0x0300, Buffer.of(2, version ? 40 : 70));
+    if (!version || !suite) return record(21, 0x0300, Buffer.of(2, version ? refusal : 70));
     const method = hello.compressions.includes(compression) ? compression : 0;
     const chain = Buffer.concat([Buffer.of(0), vector(Buffer.of(0), vector(pki.rsa1024.der))]);
     const serverHello = message(2, u16(version), Buffer.alloc(33), u16(suite), Buffer.of(method));

@@ -4,7 +4,7 @@ import { alertName } from '../../wire/alerts.js';
 import { EMPTY } from '../../wire/bytes.js';
 import { readProtocolName } from '../../wire/client-hello.js';
 import { TlsError } from '../../wire/error.js';
-import { decodeCertificate, decodeServerHello } from '../../wire/messages.js';
+import { decodeCertificate, decodeServerHello, RETRY_RANDOM } from '../../wire/messages.js';
 import { CONTENT, MESSAGE } from '../../wire/protocol.js';
 import { Reader } from '../../wire/reader.js';
 import { suiteName } from '../../wire/registry.js';
@@ -17,6 +17,8 @@ export interface Flight {
   suite: number;
   compression: number;
   secureRenegotiation: boolean;
+  /** It is a HelloRetryRequest. */
+  retry: boolean;
   alpn?: string | undefined;
   group?: number | undefined;
   dhBits?: number;
@@ -59,7 +61,7 @@ async function readRecord(talk: Conversation, opener: FlightOpener | undefined):
 }
 
 function readServerHello(body: Buffer): Flight {
-  const { legacyVersion, cipherSuite, compressionMethod, extensions } = decodeServerHello(body);
+  const { legacyVersion, random, cipherSuite, compressionMethod, extensions } = decodeServerHello(body);
   const version = extensions.parse('supported_versions', (reader) => reader.u16()) ?? legacyVersion;
   const share = extensions.get('key_share');
   return {
@@ -67,6 +69,7 @@ function readServerHello(body: Buffer): Flight {
     suite: cipherSuite,
     compression: compressionMethod,
     secureRenegotiation: extensions.has('renegotiation_info'),
+    retry: random.equals(RETRY_RANDOM),
     alpn: extensions.parse('application_layer_protocol_negotiation', (list) => list.list(2, readProtocolName, 1)[0]),
     group: share && new Reader(share, 'the key_share extension').u16(),
     whole: false,
@@ -110,7 +113,6 @@ function readSealedMessage(type: number | undefined, body: Buffer, flight: Fligh
   }
 }
 
-/** Throws for a HelloRetryRequest, which has no share. */
 function agree({ opener, hello }: Keyed, serverHello: Buffer): FlightOpener {
   const readShare = (reader: Reader) => reader.take(2) && reader.vector(2, 1);
   const share = decodeServerHello(serverHello.subarray(4)).extensions.parse('key_share', readShare);
@@ -135,9 +137,10 @@ export async function readFlight(talk: Conversation, progress: (flight: Flight) 
     else {
       if (pending[0] !== MESSAGE.ServerHello) throw talk.violation('did not begin with a ServerHello');
       flight = readServerHello(body);
-      flight.whole = flight.version === TLS13 && !keyed;
+      const goesOn = keyed && flight.version === TLS13 && !flight.retry;
+      flight.whole = flight.version === TLS13 && !goesOn;
       progress(flight);
-      if (keyed && flight.version === TLS13) opener = agree(keyed, pending.subarray(0, end));
+      if (goesOn) opener = agree(keyed, pending.subarray(0, end));
       talk.waitingFor = opener ? 'CertificateVerify' : 'ServerHelloDone';
     }
     pending = pending.subarray(end);

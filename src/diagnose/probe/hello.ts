@@ -4,6 +4,7 @@ import { OCSP_REQUEST, UNCOMPRESSED_POINTS } from '../../handshake/extension-val
 import { EMPTY } from '../../wire/bytes.js';
 import { encodeClientHello, padClientHello } from '../../wire/client-hello.js';
 import { Extensions } from '../../wire/extensions.js';
+import { GROUPS } from '../../wire/groups.js';
 import { CONTENT, MESSAGE } from '../../wire/protocol.js';
 import { REGISTERED_GROUPS, REGISTERED_SCHEMES, REGISTERED_SUITES } from '../../wire/registry.js';
 import { FALLBACK_SCSV, RENEGOTIATION_SCSV } from '../../wire/suites.js';
@@ -93,7 +94,9 @@ export function wideOffer(version: Version, suites: readonly number[]): Offer {
 
 /** A TLS 1.3 hello whose whole answer can be read, with every scheme. */
 export function keyedOffer(terms: Terms): Offer {
-  return { version: TLS13, suites: [terms.suite.id], groups: [terms.group.id], schemes: ALL_SCHEMES, terms };
+  // A server may look among the groups for the curve of its certificate.
+  const groups = [...new Set([terms.group, ...GROUPS])].map(({ id }) => id);
+  return { version: TLS13, suites: [terms.suite.id], groups, schemes: ALL_SCHEMES, terms };
 }
 
 /** What the engine offers in that version. */
@@ -135,7 +138,7 @@ function extensionsOf(offer: Offer, { servername, random, share }: Sender): Exte
     extensions.set('supported_versions', new Writer().u16List(1, [TLS13]).finish());
     extensions.set('psk_key_exchange_modes', Buffer.of(1, 1));
     // Any 32 bytes are an X25519 key. For every other group the server has to name its choice in a HelloRetryRequest.
-    const shared = share ? groups : groups.filter((group) => group === X25519);
+    const shared = share ? groups.slice(0, 1) : groups.filter((group) => group === X25519);
     const shares = written((list) => list.list(2, shared, (item, id) => item.u16(id).vector(2, share ?? random(32))));
     extensions.set('key_share', shares);
     // A scheme that has been struck out may still sign the certificates.

@@ -4,6 +4,7 @@ import { deriveSettings } from '../../config/create-settings.js';
 import type { Settings } from '../../config/settings.js';
 import { TLS13, type Version } from '../../wire/versions.js';
 import type { Attempt } from '../attempt.js';
+import { isCut } from '../causes/seen.js';
 import { anythingGoes } from './anything.js';
 import type { Flight } from './flight.js';
 import { keyedOffer, type Offer, suiteBatches, wideOffer } from './hello.js';
@@ -16,6 +17,9 @@ export interface Listing<Item> {
   /** Why the list may lack entries. */
   readonly doubt?: string | undefined;
 }
+
+const WANTS_RETRY = 'the server asked for a second hello';
+const BROKE_OFF = 'the answer broke off after the ServerHello';
 
 const without = <Item>(items: readonly Item[], item: Item) => items.toSpliced(items.indexOf(item), 1);
 
@@ -70,20 +74,24 @@ export function listOf(
   const field = list === 'groups' ? 'group' : 'scheme';
   const ask = async (remaining: readonly number[]): Promise<Answer<number>> => {
     const answer = await prober.hello({ ...offer, [list]: remaining }, true);
+    if (offer.terms && answer.outcome === 'yes' && answer.value.retry)
+      return { outcome: 'unknown', reason: WANTS_RETRY };
     const brokeOff = answer.outcome === 'yes' && !answer.value.whole && answer.value[field] === undefined;
-    if (brokeOff) return { outcome: 'unknown', reason: 'the answer broke off after the ServerHello' };
+    if (brokeOff) return { outcome: 'unknown', reason: BROKE_OFF };
     return part(answer, (flight: Flight) => flight[field]);
   };
   return eliminate(offer[list], ask, shortcuts);
 }
+
+const lacksVersion = (answer: Answer<Flight>) => answer.outcome === 'no' && answer.alert === 'protocol_version';
 
 /** One list for each batch of suites, so that none is longer than old servers can take. */
 export async function listSuites(prober: Prober, version: Version, most?: number): Promise<Listing<number>[]> {
   const batches = suiteBatches(version);
   const hello = (suites: readonly number[]) => prober.hello(wideOffer(version, suites));
   const opening = await hello(batches[0] ?? []);
-  // This alert is about the version alone, and other suites would get it too.
-  if (opening.outcome === 'no' && opening.alert === 'protocol_version' && !opening.begun) return [];
+  // A server that lacks the version says so whatever the suites, so one long hello can show that for all the others.
+  if (batches.length > 1 && lacksVersion(opening) && lacksVersion(await hello(batches.slice(1).flat()))) return [];
   const ask = async (suites: readonly number[]) =>
     part(suites === batches[0] ? opening : await hello(suites), ({ suite }) => suite);
   return Promise.all(batches.map((batch) => eliminate(batch, ask, { most })));
@@ -96,8 +104,9 @@ export function merged<Item>(listings: readonly Listing<Item>[]): Listing<Item> 
 
 /** What a whole handshake chose. It counts once the server has signed, whatever it then thinks of us. */
 export function chosenIn<Item>(made: Attempt, value: Item | undefined): Answer<Item> {
-  if (made.error && !made.details?.peerScheme) return failedAnswer(made.error, made.phase);
-  return value === undefined ? { outcome: 'no' } : { outcome: 'yes', value };
+  const { error, details, phase } = made;
+  if (!error || details?.peerScheme) return value === undefined ? { outcome: 'no' } : { outcome: 'yes', value };
+  return details?.suite && isCut(error) ? { outcome: 'unknown', reason: BROKE_OFF } : failedAnswer(error, phase);
 }
 
 /** By whole handshakes, which find only the schemes that we can verify. They are added to `handshakes`. */
@@ -126,7 +135,12 @@ export async function listTls13Schemes(
   if (!terms) return listByHandshakes(prober, settings, handshakes);
   // A handshake that asked for no staple has left that unknown for its certificate.
   const known = model?.settings.requestOcsp ? [model.details?.peerScheme?.id] : [];
-  const read = await listOf(prober, keyedOffer(terms), 'schemes', { known });
-  // A server may insist on a second hello, which only a whole handshake sends.
-  return read.doubt ? merged([{ items: read.items }, await listByHandshakes(prober, settings, handshakes)]) : read;
+  const offer = keyedOffer(terms);
+  const read = await listOf(prober, offer, 'schemes', { known });
+  if (read.doubt && read.doubt !== WANTS_RETRY) return read;
+  // A refusal speaks of the schemes only if the server takes such a hello with others.
+  const isTaken = () => prober.seenFor(offer).some(({ scheme }) => scheme !== undefined);
+  if (!read.doubt && !isTaken()) await prober.hello(offer, true);
+  if (!read.doubt && isTaken()) return read;
+  return merged([{ items: read.items }, await listByHandshakes(prober, settings, handshakes)]);
 }
