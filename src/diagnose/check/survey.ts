@@ -13,7 +13,7 @@ import { listed, namesIn } from '../words.js';
 import type { Failure } from './investigate.js';
 
 /** `scan` has the whole list. */
-const MAX_ITEMS = 8;
+const BRIEFLY = { most: 8 };
 
 const VERSION_FLAGS = new Map<Version, string>([
   [TLS13, '-tls1_3'],
@@ -98,18 +98,13 @@ async function findList(failed: Failure, prober: Prober, version: Version): Prom
   const signed = async () =>
     version === TLS13
       ? listTls13Schemes(prober, failed.settings)
-      : listOf(prober, { ...own, schemes: ALL_SCHEMES }, 'schemes', { most: MAX_ITEMS });
+      : listOf(prober, { ...own, schemes: ALL_SCHEMES }, 'schemes', BRIEFLY);
   // In TLS 1.3 a server may look for a signature scheme only after its hello.
   if (!isRefused) return version === TLS13 ? noneShared(failed, own, 'schemes', await signed()) : undefined;
   return (
-    noneShared(
-      failed,
-      own,
-      'groups',
-      await listOf(prober, { ...own, groups: ALL_GROUPS }, 'groups', { most: MAX_ITEMS }),
-    ) ??
+    noneShared(failed, own, 'groups', await listOf(prober, { ...own, groups: ALL_GROUPS }, 'groups', BRIEFLY)) ??
     noneShared(failed, own, 'schemes', await signed()) ??
-    noneShared(failed, own, 'suites', merged(await listSuites(prober, version, MAX_ITEMS)))
+    noneShared(failed, own, 'suites', merged(await listSuites(prober, version, BRIEFLY)))
   );
 }
 

@@ -23,17 +23,19 @@ const BROKE_OFF = 'the answer broke off after the ServerHello';
 
 const without = <Item>(items: readonly Item[], item: Item) => items.toSpliced(items.indexOf(item), 1);
 
-export interface Shortcuts<Item> {
+export interface ListingOptions<Item> {
   /** The listing ends after so many entries. */
   readonly most?: number | undefined;
   /** What the server has been seen to choose already, and so need not be asked. */
   readonly known?: readonly (Item | undefined)[];
+  /** Hears of each other entry as it is found. */
+  readonly onFound?: (item: Item) => void;
 }
 
 export async function eliminate<Item>(
   candidates: readonly Item[],
   ask: (remaining: readonly Item[]) => Promise<Answer<Item>>,
-  { most = Number.POSITIVE_INFINITY, known = [] }: Shortcuts<Item> = {},
+  { most = Number.POSITIVE_INFINITY, known = [], onFound }: ListingOptions<Item> = {},
 ): Promise<Listing<Item>> {
   const items: Item[] = [];
   let remaining = candidates;
@@ -48,7 +50,10 @@ export async function eliminate<Item>(
     if (answer.outcome === 'unknown') return { items, doubt: answer.reason };
     const chosen = answer.outcome === 'yes' ? answer.value : answer.begun;
     if (chosen === undefined) break;
-    if (answer.outcome === 'yes' && !items.includes(chosen)) items.push(chosen);
+    if (answer.outcome === 'yes' && !items.includes(chosen)) {
+      items.push(chosen);
+      onFound?.(chosen);
+    }
     // A server that ignores the offer would give the same answer for ever.
     if (!remaining.includes(chosen)) break;
     remaining = without(remaining, chosen);
@@ -69,7 +74,7 @@ export function listOf(
   prober: Prober,
   offer: Offer,
   list: 'groups' | 'schemes',
-  shortcuts?: Shortcuts<number>,
+  options?: ListingOptions<number>,
 ): Promise<Listing<number>> {
   const field = list === 'groups' ? 'group' : 'scheme';
   const ask = async (remaining: readonly number[]): Promise<Answer<number>> => {
@@ -80,13 +85,17 @@ export function listOf(
     if (brokeOff) return { outcome: 'unknown', reason: BROKE_OFF };
     return part(answer, (flight: Flight) => flight[field]);
   };
-  return eliminate(offer[list], ask, shortcuts);
+  return eliminate(offer[list], ask, options);
 }
 
 const lacksVersion = (answer: Answer<Flight>) => answer.outcome === 'no' && answer.alert === 'protocol_version';
 
 /** One list for each batch of suites, so that none is longer than old servers can take. */
-export async function listSuites(prober: Prober, version: Version, most?: number): Promise<Listing<number>[]> {
+export async function listSuites(
+  prober: Prober,
+  version: Version,
+  options?: ListingOptions<number>,
+): Promise<Listing<number>[]> {
   const batches = suiteBatches(version);
   const hello = (suites: readonly number[]) => prober.hello(wideOffer(version, suites));
   const opening = await hello(batches[0] ?? []);
@@ -94,7 +103,7 @@ export async function listSuites(prober: Prober, version: Version, most?: number
   if (batches.length > 1 && lacksVersion(opening) && lacksVersion(await hello(batches.slice(1).flat()))) return [];
   const ask = async (suites: readonly number[]) =>
     part(suites === batches[0] ? opening : await hello(suites), ({ suite }) => suite);
-  return Promise.all(batches.map((batch) => eliminate(batch, ask, { most })));
+  return Promise.all(batches.map((batch) => eliminate(batch, ask, options)));
 }
 
 export function merged<Item>(listings: readonly Listing<Item>[]): Listing<Item> {

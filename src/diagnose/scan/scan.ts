@@ -7,7 +7,6 @@ import { looksLikeTls } from '../causes/foreign.js';
 import { problem } from '../causes/seen.js';
 import { failureStatus, type Outcome, type Plan, peerFor, reportHead, settingsFor } from '../plan.js';
 import { anythingGoes } from '../probe/anything.js';
-import { listSuites, merged } from '../probe/listing.js';
 import { Prober } from '../probe/prober.js';
 import { type Choice, type ScanReport, STATUS } from '../reports.js';
 import { counted, listed } from '../words.js';
@@ -54,16 +53,13 @@ function isWorthScanning({ error, phase, firstBytes }: Attempt): boolean {
 }
 
 async function ask(scanner: Scanner): Promise<Findings> {
-  const { prober } = scanner;
-  const suites = VERSIONS.map(async (version) => ({ version, listings: await listSuites(prober, version) }));
-  const accepted = Promise.all(suites).then((all) =>
-    all.map(({ version, listings }) => ({ version, suites: merged(listings) })).filter(isAccepted),
-  );
+  const scans = VERSIONS.map((version) => scanVersion(scanner, version));
+  const accepted = Promise.all(scans.map(({ early }) => early)).then((all) => all.filter(isAccepted));
   const [sslv2, alpn, compression, ...versions] = await Promise.all([
-    prober.sslv2(),
+    scanner.prober.sslv2(),
     accepted.then((found) => scanAlpn(scanner, found)),
     accepted.then((found) => scanCompression(scanner, found)),
-    ...suites.map((each) => each.then(({ version, listings }) => scanVersion(scanner, version, listings))),
+    ...scans.map(({ whole }) => whole),
   ]);
   return findingsOf({ versions, sslv2, alpn, compression }, scanner);
 }

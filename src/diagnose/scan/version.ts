@@ -4,16 +4,17 @@ import { deriveSettings } from '../../config/create-settings.js';
 import type { Settings } from '../../config/settings.js';
 import { groupById, groupByName } from '../../wire/groups.js';
 import { suiteName } from '../../wire/registry.js';
-import { SSL3, TLS12, TLS13, type Version } from '../../wire/versions.js';
+import { SSL3, TLS13, type Version } from '../../wire/versions.js';
 import type { Attempt } from '../attempt.js';
 import { isEstablished } from '../causes/seen.js';
 import { anythingGoes } from '../probe/anything.js';
 import { ALL_GROUPS, type Offer, wideOffer } from '../probe/hello.js';
-import { type Listing, listOf, listTls13Schemes, merged } from '../probe/listing.js';
+import { type Listing, listOf, listSuites, merged } from '../probe/listing.js';
 import type { Prober } from '../probe/prober.js';
 import type { Support } from '../reports.js';
 import { servedChains } from './certificates.js';
 import { type Question, SKIPPED } from './questions.js';
+import { SchemeScan } from './schemes.js';
 import { orderSuites, type SuiteFindings } from './suites.js';
 
 export interface Resumed {
@@ -64,20 +65,6 @@ async function scanGroups({ prober, skip }: Scanner, version: Version, accepted:
   return list({ ...wideOffer(version, suites), groups }, own);
 }
 
-async function scanSchemes(scanner: Scanner, version: Version, accepted: readonly number[]) {
-  const { prober, settings, handshakes, skip } = scanner;
-  if (version < TLS12) return undefined;
-  if (skip.includes('signatureSchemes')) return SKIPPED;
-  if (version === TLS13) return listTls13Schemes(prober, settings, handshakes);
-  // A suite fixes the kind of key, and some servers pick the suite before they look at the schemes.
-  const kinds = [/^TLS_(EC)?DHE_RSA/, /^TLS_ECDHE_ECDSA/, /^TLS_DHE_DSS/].map((pattern) => like(accepted, pattern));
-  const offers = kinds.filter((suites) => suites.length > 0).map((suites) => wideOffer(version, suites));
-  if (offers.length === 0) return undefined;
-  const list = (offer: Offer) =>
-    listOf(prober, offer, 'schemes', { known: prober.seenFor(offer).map(({ scheme }) => scheme) });
-  return merged(await Promise.all(offers.map(list)));
-}
-
 /** Makes a session and offers it back. No early data is sent: the ticket says whether the server takes any. */
 async function scanResumption(
   scanner: Scanner,
@@ -103,20 +90,30 @@ async function scanResumption(
   return second.details?.resumed ? { support: 'yes', maxEarlyData: session.maxEarlyData } : { support: 'no' };
 }
 
-/** `listings` are those of `listSuites`. */
-export async function scanVersion(
+async function followUp(
   scanner: Scanner,
   version: Version,
   listings: readonly Listing<number>[],
+  schemeScan: SchemeScan,
 ): Promise<VersionFindings> {
   const accepted = merged(listings);
   if (accepted.items.length === 0) return { version, suites: accepted };
   const [schemes, groups, suites, ticket, sessionId] = await Promise.all([
-    scanSchemes(scanner, version, accepted.items),
+    schemeScan.result(),
     scanGroups(scanner, version, accepted.items),
     orderSuites(scanner.prober, version, listings),
     version === SSL3 ? { support: 'no' as const } : scanResumption(scanner, version, accepted.items, true),
     version === TLS13 ? undefined : scanResumption(scanner, version, accepted.items, false),
   ]);
   return { version, suites, groups, schemes, ticket, sessionId };
+}
+
+/** `early` has only the suites, and comes as soon as they are known. */
+export function scanVersion(scanner: Scanner, version: Version): Record<'early' | 'whole', Promise<VersionFindings>> {
+  const schemeScan = new SchemeScan(scanner, version);
+  const listings = listSuites(scanner.prober, version, { onFound: schemeScan.onSuite });
+  return {
+    early: listings.then((found) => ({ version, suites: merged(found) })),
+    whole: listings.then((found) => followUp(scanner, version, found, schemeScan)),
+  };
 }
