@@ -13,6 +13,7 @@ import { USUAL } from './rows.js';
 import { connected } from './workloads.js';
 
 export const CLI = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+const FLOOR = fileURLToPath(new URL('floor.cjs', import.meta.url));
 const PINNED = ['-tls1_3', '-groups', USUAL.group, '-ciphersuites', USUAL.suite];
 const WARM_UP_HANDSHAKES = 4000;
 const ROUND_HANDSHAKES = 200;
@@ -84,17 +85,21 @@ export async function printStartUp({ rounds }) {
   const server = tls.createServer({ key: pki.ec.keyPem, cert: pki.ec.chainPem, ecdhCurve: 'X25519' });
   server.on('secureConnection', (socket) => socket.on('error', () => {}).resume());
   await once(server.listen(0, HOST), 'listening');
+  const echo = createServer((socket) => socket.pipe(socket));
+  await once(echo.listen(0, HOST), 'listening');
   const client = [CLI, 's_client', '-connect', `${HOST}:${server.address().port}`];
   const trusting = [...client, '-CAfile', pki.root.certFile, '-verify_return_error'];
   const runs = {
     'X25519, one trusted root': [...trusting, '-groups', 'X25519'],
     'Default groups (a post-quantum key share), one trusted root': trusting,
     "Default groups, the system's roots": client,
+    "The limit: only the calls to Node's `net` and `crypto`, with no TLS": [FLOOR, String(echo.address().port)],
   };
   const measurements = [['-e', '0'], ...Object.values(runs)].map((args) => () => milliseconds(args));
   const [bare, ...times] = await alternate(measurements, 4 * rounds);
   server.close();
-  printHeading('`s_client`, ms from start to exit', '`node -e 0`', 'tlsmith', 'times as long');
+  echo.close();
+  printHeading('`s_client`, ms from start to exit', '`node -e 0`', 'this', 'times as long');
   for (const [index, title] of Object.keys(runs).entries()) {
     printRow(title, figure(bare), figure(times[index]), ratio(times[index], bare));
   }

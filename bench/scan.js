@@ -4,7 +4,7 @@ import { parseArgs } from 'node:util';
 import { AS_SSLSCAN, SERVERS, withServer } from '../test/diagnose/scanners.js';
 import { alternate, figure, printHeading, printRow, ratio } from './figures.js';
 
-const ROUNDS = 11;
+const ROUNDS = 31;
 const ROUND_TRIP = 20;
 const RELAY = fileURLToPath(new URL('distance.js', import.meta.url));
 
