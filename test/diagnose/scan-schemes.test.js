@@ -30,24 +30,31 @@ describe('the signature schemes of TLS 1.3', () => {
     const served = await counting(tls.createServer, { ecdhCurve, ciphers });
     const report = await scan(served.port, OPTIONS);
     expect(report.signatureSchemes).toEqual({ 'TLSv1.3': PSS });
-    expect(served.handshakes).toBe(1);
+    expect(served.handshakes).toBe(0);
   });
 
-  it('show each certificate, and a staple that only the second has', async () => {
+  it('show each certificate, and a staple', async () => {
     const both = { key: [pki.ec.keyPem, pki.rsa.keyPem], cert: [pki.ec.chainPem, pki.rsa.chainPem] };
     const server = tls.createServer({ ...RSA, ...both }, (socket) => socket.on('error', () => {}).resume());
-    let asked = 0;
-    server.on('OCSPRequest', (_cert, _issuer, done) => done(null, asked++ > 0 ? Buffer.from('staple') : null));
+    server.on('OCSPRequest', (cert, _issuer, done) =>
+      done(null, cert.equals(pki.rsa.der) ? Buffer.from('staple') : null),
+    );
     const report = await scan(await listen(server), OPTIONS);
     expect(report.certificates.map(({ chain }) => chain[0].key)).toEqual(['ECDSA P-256', 'RSA 2048']);
     expect(report.ocspStapling).toBe('yes');
+  });
+
+  it('may be skipped, and a handshake then shows the certificate', async () => {
+    const { port } = await counting(tls.createServer);
+    const report = await scan(port, { skip: ['signatureSchemes', ...OPTIONS.skip] });
+    expect(report.certificates).toMatchObject([{ problems: [] }]);
   });
 
   it('are found by whole handshakes where every hello must be sent twice', async () => {
     const served = await counting(createServer, { statelessRetry: true });
     const report = await scan(served.port, OPTIONS);
     expect(report.signatureSchemes).toEqual({ 'TLSv1.3': PSS });
-    expect(served.handshakes).toBeGreaterThan(PSS.length);
+    expect(served.handshakes).toBe(PSS.length);
   });
 
   it('are found by whole handshakes where a hello with one suite is refused', async () => {
@@ -62,9 +69,9 @@ describe('the signature schemes of TLS 1.3', () => {
     ['whole handshakes', createServer, { statelessRetry: true }],
   ])('are unknown if the answers to %s break off after the ServerHello', async (_, create, options) => {
     const served = await counting(create, options);
-    const fromServer = (record) => served.handshakes > 0 && record[0] === 23 && record.length > 30 && 'close';
+    const fromServer = (record) => record[0] === 23 && record.length > 30 && 'close';
     const report = await scan(await middlebox(served.port, { fromServer }), OPTIONS);
-    expect(report.signatureSchemes).toEqual({ 'TLSv1.3': PSS.slice(0, 1) });
+    expect(report.signatureSchemes).toEqual({ 'TLSv1.3': [] });
     const reason = 'the answer broke off after the ServerHello';
     expect(report.unknown).toContainEqual({ field: 'signatureSchemes', version: 'TLSv1.3', reason });
   });

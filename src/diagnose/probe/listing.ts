@@ -90,15 +90,20 @@ export function listOf(
 
 const lacksVersion = (answer: Answer<Flight>) => answer.outcome === 'no' && answer.alert === 'protocol_version';
 
+/** The first question of `listSuites`. */
+export function openingHello(prober: Prober, version: Version): Promise<Answer<Flight>> {
+  return prober.hello(wideOffer(version, suiteBatches(version)[0] ?? []));
+}
+
 /** One list for each batch of suites, so that none is longer than old servers can take. */
 export async function listSuites(
   prober: Prober,
   version: Version,
-  options?: ListingOptions<number>,
+  options: ListingOptions<number> & { readonly opening?: Answer<Flight> | undefined },
 ): Promise<Listing<number>[]> {
   const batches = suiteBatches(version);
   const hello = (suites: readonly number[]) => prober.hello(wideOffer(version, suites));
-  const opening = await hello(batches[0] ?? []);
+  const opening = options.opening ?? (await openingHello(prober, version));
   // A server that lacks the version says so whatever the suites, so one long hello can show that for all the others.
   if (batches.length > 1 && lacksVersion(opening) && lacksVersion(await hello(batches.slice(1).flat()))) return [];
   const ask = async (suites: readonly number[]) =>
@@ -139,17 +144,9 @@ export async function listTls13Schemes(
   settings: Settings,
   handshakes: Attempt[] = [],
 ): Promise<Listing<number>> {
-  const model = handshakes.find(({ details }) => details?.version === TLS13);
-  const terms = termsAmong(model?.details, prober.flights, settings.crypto);
-  if (!terms) return listByHandshakes(prober, settings, handshakes);
-  // A handshake that asked for no staple has left that unknown for its certificate.
-  const known = model?.settings.requestOcsp ? [model.details?.peerScheme?.id] : [];
-  const offer = keyedOffer(terms);
-  const read = await listOf(prober, offer, 'schemes', { known });
-  if (read.doubt && read.doubt !== WANTS_RETRY) return read;
-  // A refusal speaks of the schemes only if the server takes such a hello with others.
-  const isTaken = () => prober.seenFor(offer).some(({ scheme }) => scheme !== undefined);
-  if (!read.doubt && !isTaken()) await prober.hello(offer, true);
-  if (!read.doubt && isTaken()) return read;
-  return merged([{ items: read.items }, await listByHandshakes(prober, settings, handshakes)]);
+  const terms = termsAmong(prober.flights, settings.crypto);
+  const { items, doubt } = terms ? await listOf(prober, keyedOffer(terms), 'schemes') : { items: [] };
+  // A refusal speaks of the schemes only if the server has taken such a hello with others.
+  if (doubt ? doubt !== WANTS_RETRY : items.length > 0) return { items, doubt };
+  return merged([{ items }, await listByHandshakes(prober, settings, handshakes)]);
 }

@@ -3,15 +3,15 @@ import type { Settings } from '../../config/settings.js';
 import type { Primitives } from '../../crypto/primitives.js';
 import { ioError } from '../../dial/connect.js';
 import { Conversation } from '../../dial/conversation.js';
-import { Deadline, isTimeout } from '../../dial/deadline.js';
+import { Deadline, isTimeout, type Phase } from '../../dial/deadline.js';
 import { dial } from '../../dial/dial.js';
 import type { AlertName } from '../../wire/alerts.js';
 import { EMPTY } from '../../wire/bytes.js';
 import type { TlsError } from '../../wire/error.js';
-import { type Attempt, type AttemptOptions, attempt } from '../attempt.js';
-import { isCut } from '../causes/seen.js';
+import type { Attempt, AttemptOptions } from '../attempt.js';
+import { isCut, type Seen } from '../causes/seen.js';
 import { Limiter } from '../limiter.js';
-import { hangUp, type Peer } from '../peer.js';
+import { hangUp, type Peer, reached } from '../peer.js';
 import { type Flight, readFlight } from './flight.js';
 import { encodeOffer, type Offer } from './hello.js';
 import { FlightOpener } from './sealed.js';
@@ -31,12 +31,12 @@ export type Answer<Value> =
   | { readonly outcome: 'yes'; readonly value: Value }
   /** `begun` is what the server had chosen before it gave up, and `alert` is how it said so. */
   | { readonly outcome: 'no'; readonly begun?: Value | undefined; readonly alert?: AlertName | undefined }
-  | { readonly outcome: 'unknown'; readonly reason: string };
+  | { readonly outcome: 'unknown'; readonly reason: string; readonly failure?: Pick<Seen, 'error' | 'phase'> };
 
-export function failedAnswer<Value>(error: TlsError, phase: string | undefined, begun?: Value): Answer<Value> {
+export function failedAnswer<Value>(error: TlsError, phase: Phase): Answer<Value> {
   const refused = phase === 'handshake' && !isTimeout(error) && ['alert', 'closed', 'io'].includes(error.category);
-  if (!refused) return { outcome: 'unknown', reason: error.message };
-  return { outcome: 'no', begun, alert: error.category === 'alert' ? error.alert : undefined };
+  if (!refused) return { outcome: 'unknown', reason: error.message, failure: { error, phase } };
+  return { outcome: 'no', alert: error.category === 'alert' ? error.alert : undefined };
 }
 
 /** Resolves to undefined for no. */
@@ -46,7 +46,9 @@ type Heard<Value> = Ended & { readonly value?: Value | undefined };
 
 /** Puts questions to one server, a few at a time. */
 export class Prober {
-  readonly peer: Peer;
+  /** Held to one address from the first connection on. */
+  peer: Peer;
+  address: string | undefined;
   connections = 0;
   /** Every answer that a hello got, for what can be read from them in passing. */
   readonly flights: Flight[] = [];
@@ -100,9 +102,14 @@ export class Prober {
   };
 
   /** A whole handshake. */
-  handshake(settings: Settings, changes: Partial<Peer> = {}, options: AttemptOptions = {}): Promise<Attempt> {
+  async handshake(settings: Settings, changes: Partial<Peer> = {}, options: AttemptOptions = {}): Promise<Attempt> {
+    const { attempt } = await import('../attempt.js');
     return this.#inTurn(() => attempt({ ...this.peer, ...changes }, settings, options));
   }
+
+  readonly #holdTo = (socket: Socket): void => {
+    if (this.address === undefined) ({ address: this.address, peer: this.peer } = reached(this.peer, socket));
+  };
 
   async #exchange<Value>(converse: Converse<Value>, tell: (result: Heard<Value>) => void): Promise<Heard<Value>> {
     const { target, timeout, signal } = this.peer;
@@ -111,7 +118,7 @@ export class Prober {
     let talk: Conversation | undefined;
     let heard: Heard<Value>;
     try {
-      const dialed = await dial(target, { ...this.peer.dial, deadline });
+      const dialed = await dial(target, { ...this.peer.dial, deadline, onConnect: this.#holdTo });
       socket = dialed.socket;
       talk = new Conversation(dialed.stream, 'the server', 'ERR_TLS');
       heard = { value: await deadline.during('handshake', converse(talk), () => talk?.waitingFor) };
@@ -128,7 +135,11 @@ export class Prober {
 
   /** One exchange on a connection of its own. */
   async ask<Value>(converse: Converse<Value>): Promise<Answer<Value>> {
-    const { value, error, phase } = await this.#inTurn<Heard<Value>>((tell) => this.#exchange(converse, tell));
+    const {
+      value,
+      error,
+      phase = 'handshake',
+    } = await this.#inTurn<Heard<Value>>((tell) => this.#exchange(converse, tell));
     if (error) return failedAnswer(error, phase);
     return value === undefined ? { outcome: 'no' } : { outcome: 'yes', value };
   }

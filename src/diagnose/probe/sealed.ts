@@ -16,17 +16,12 @@ export interface Terms {
   readonly group: Group;
 }
 
-/** From a TLS 1.3 handshake of ours, or else from the answers to hellos. */
-export function termsAmong(
-  agreed: Partial<Terms> | undefined,
-  flights: readonly Flight[],
-  crypto: Primitives,
-): Terms | undefined {
+export function termsAmong(flights: readonly Flight[], crypto: Primitives): Terms | undefined {
   const answers = flights.filter(({ version }) => version === TLS13);
-  const suites = [agreed?.suite, ...answers.map(({ suite }) => suiteById(suite))];
-  const groups = [agreed?.group, ...answers.map(({ group = 0 }) => groupById(group))];
-  const suite = suites.find((each) => each?.minVersion === TLS13 && hasSuite(crypto, each));
-  const group = groups.find((each) => each && hasGroup(crypto, each));
+  const suite = answers
+    .map(({ suite }) => suiteById(suite))
+    .find((each) => each?.minVersion === TLS13 && hasSuite(crypto, each));
+  const group = answers.map(({ group = 0 }) => groupById(group)).find((each) => each && hasGroup(crypto, each));
   return suite && group && { suite, group };
 }
 

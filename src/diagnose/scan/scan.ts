@@ -1,17 +1,19 @@
 import type { ResolvedPolicy } from '../../config/policies.js';
+import type { Settings } from '../../config/settings.js';
 import { isTimeout } from '../../dial/deadline.js';
 import { SSL3, TLS10, TLS11, TLS12, TLS13, versionName } from '../../wire/versions.js';
-import { type Attempt, attempt } from '../attempt.js';
-import { explainClientFailure } from '../causes/client.js';
+import type { Attempt } from '../attempt.js';
 import { looksLikeTls } from '../causes/foreign.js';
-import { problem } from '../causes/seen.js';
+import { problem, type Seen } from '../causes/seen.js';
 import { failureStatus, type Outcome, type Plan, peerFor, reportHead, settingsFor } from '../plan.js';
 import { anythingGoes } from '../probe/anything.js';
+import { openingHello } from '../probe/listing.js';
 import { Prober } from '../probe/prober.js';
 import { type Choice, type ScanReport, STATUS } from '../reports.js';
 import { counted, listed } from '../words.js';
+import { servedChains } from './certificates.js';
 import { scanAlpn, scanCompression } from './extensions.js';
-import { findingsOf, isAccepted } from './findings.js';
+import { type Answers, findingsOf, isAccepted } from './findings.js';
 import { differencesFrom, type Findings, weaknessesOf } from './judge.js';
 import { bearsOnPolicy, checkSkipsForPolicy, type Question } from './questions.js';
 import { type Scanner, scanVersion } from './version.js';
@@ -26,6 +28,7 @@ export const SCAN_TIMEOUT = 10_000;
 
 const VERSIONS = [TLS13, TLS12, TLS11, TLS10, SSL3] as const;
 const SSL2_ANSWER = 0x80;
+const GOOD: Outcome = { status: STATUS.good, problems: [] };
 
 const NOTHING_KNOWN: Findings = {
   versions: Object.fromEntries(
@@ -52,7 +55,7 @@ function isWorthScanning({ error, phase, firstBytes }: Attempt): boolean {
   return phase === 'handshake' && (!firstBytes || looksLikeTls(firstBytes) || (firstBytes[0] ?? 0) >= SSL2_ANSWER);
 }
 
-async function ask(scanner: Scanner): Promise<Findings> {
+async function ask(scanner: Scanner): Promise<Answers> {
   const scans = VERSIONS.map((version) => scanVersion(scanner, version));
   const accepted = Promise.all(scans.map(({ early }) => early)).then((all) => all.filter(isAccepted));
   const [sslv2, alpn, compression, ...versions] = await Promise.all([
@@ -61,7 +64,37 @@ async function ask(scanner: Scanner): Promise<Findings> {
     accepted.then((found) => scanCompression(scanner, found)),
     ...scans.map(({ whole }) => whole),
   ]);
-  return findingsOf({ versions, sslv2, alpn, compression }, scanner);
+  return { versions, sslv2, alpn, compression };
+}
+
+interface Survey {
+  readonly findings: Findings;
+  /** Why a connection fails, if no version was accepted. */
+  readonly failure?: Seen | undefined;
+}
+
+/** It begins with one hello. A whole handshake is made only for what the answers leave open. */
+async function survey(prober: Prober, settings: Settings, skip: readonly Question[]): Promise<Survey> {
+  const opening = await openingHello(prober, TLS13);
+  const trouble = opening.outcome === 'unknown' ? opening.failure : undefined;
+  if (trouble?.error.category === 'usage') throw trouble.error;
+  if (trouble && trouble.phase !== 'handshake') {
+    const { dial, servername } = prober.peer;
+    return { findings: NOTHING_KNOWN, failure: { ...trouble, dial, servername, settings } };
+  }
+  const shakeHands = () => prober.handshake(anythingGoes(settings));
+  const failureIn = (made?: Attempt) => made?.error && { ...made, error: made.error };
+  let whole = trouble?.error.category === 'protocol' ? await shakeHands() : undefined;
+  if (whole && !isWorthScanning(whole)) return { findings: NOTHING_KNOWN, failure: failureIn(whole) };
+
+  const scanner: Scanner = { prober, settings, skip, opening, handshakes: [] };
+  const answers = await ask(scanner);
+  // In TLS 1.3 the certificate is seen only by asking for schemes.
+  const hasCertificate = servedChains(prober, scanner.handshakes).length > 0;
+  if (!hasCertificate || skip.includes('signatureSchemes')) whole ??= await shakeHands();
+  if (whole) scanner.handshakes.push(whole);
+  const findings = findingsOf(answers, scanner);
+  return { findings, failure: Object.values(findings.versions).includes('yes') ? undefined : failureIn(whole) };
 }
 
 function policyOutcome(name: string, differences: readonly Choice[], { unknown }: Findings): Outcome {
@@ -83,13 +116,13 @@ function policyOutcome(name: string, differences: readonly Choice[], { unknown }
   return { status: STATUS.timedOut, problems: [incomplete] };
 }
 
-function outcomeOf(first: Attempt, findings: Findings, policy: ScanReport['policy']): Outcome {
-  const { error, phase } = first;
-  if (error && !Object.values(findings.versions).includes('yes')) {
-    const status = isTimeout(error) || phase !== 'handshake' ? failureStatus({ error, phase }) : STATUS.handshakeFailed;
-    return { status, problems: [explainClientFailure({ ...first, error })] };
-  }
-  return policy ? policyOutcome(policy.name, policy.differences, findings) : { status: STATUS.good, problems: [] };
+async function failureOutcome(failure: Seen): Promise<Outcome> {
+  const { explainClientFailure } = await import('../causes/client.js');
+  const isRefused = failure.phase === 'handshake' && !isTimeout(failure.error);
+  return {
+    status: isRefused ? STATUS.handshakeFailed : failureStatus(failure),
+    problems: [explainClientFailure(failure)],
+  };
 }
 
 export async function runScan(text: string, plan: ScanPlan): Promise<ScanReport> {
@@ -116,14 +149,13 @@ export async function runScan(text: string, plan: ScanPlan): Promise<ScanReport>
   if ('status' in peer) return report(NOTHING_KNOWN, 0, () => peer);
 
   const settings = settingsFor(peer, plan.settings);
-  const first = await attempt(peer, anythingGoes(settings));
-  const prober = new Prober(first.peer, settings.crypto);
-  const scanner = { prober, settings, skip, handshakes: [first] };
-  const findings = isWorthScanning(first) ? await prober.hurrying(() => ask(scanner)) : NOTHING_KNOWN;
+  const prober = new Prober(peer, settings.crypto);
+  const { findings, failure } = await prober.hurrying(() => survey(prober, settings, skip));
+  const failed = failure && (await failureOutcome(failure));
   const judge = (policy: ScanReport['policy']) => ({
-    ...outcomeOf(first, findings, policy),
+    ...(failed ?? (policy ? policyOutcome(policy.name, policy.differences, findings) : GOOD)),
     peer,
-    address: first.address,
+    address: prober.address,
   });
-  return report(findings, 1 + prober.connections, judge);
+  return report(findings, prober.connections, judge);
 }

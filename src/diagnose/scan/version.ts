@@ -8,9 +8,10 @@ import { SSL3, TLS13, type Version } from '../../wire/versions.js';
 import type { Attempt } from '../attempt.js';
 import { isEstablished } from '../causes/seen.js';
 import { anythingGoes } from '../probe/anything.js';
+import type { Flight } from '../probe/flight.js';
 import { ALL_GROUPS, type Offer, wideOffer } from '../probe/hello.js';
 import { type Listing, listOf, listSuites, merged } from '../probe/listing.js';
-import type { Prober } from '../probe/prober.js';
+import type { Answer, Prober } from '../probe/prober.js';
 import type { Support } from '../reports.js';
 import { servedChains } from './certificates.js';
 import { type Question, SKIPPED } from './questions.js';
@@ -38,6 +39,8 @@ export interface Scanner {
   readonly skip: readonly Question[];
   /** Every whole handshake, for what can be read from them in passing. */
   readonly handshakes: Attempt[];
+  /** The answer to the first hello of TLS 1.3, with which the scan began. */
+  readonly opening: Answer<Flight>;
 }
 
 const MAX_OFFERED = 100;
@@ -111,7 +114,8 @@ async function followUp(
 /** `early` has only the suites, and comes as soon as they are known. */
 export function scanVersion(scanner: Scanner, version: Version): Record<'early' | 'whole', Promise<VersionFindings>> {
   const schemeScan = new SchemeScan(scanner, version);
-  const listings = listSuites(scanner.prober, version, { onFound: schemeScan.onSuite });
+  const opening = version === TLS13 ? scanner.opening : undefined;
+  const listings = listSuites(scanner.prober, version, { opening, onFound: schemeScan.onSuite });
   return {
     early: listings.then((found) => ({ version, suites: merged(found) })),
     whole: listings.then((found) => followUp(scanner, version, found, schemeScan)),
