@@ -39,6 +39,11 @@ export class Conversation {
     stream.on('readable', this.#notice).on('end', this.#notice).on('close', this.#notice).on('error', this.#fail);
   }
 
+  /** How many bytes the peer has sent. */
+  get received(): number {
+    return this.#total;
+  }
+
   readonly #notice = () => this.#wake?.();
 
   readonly #fail = (error: unknown) => {

@@ -23,14 +23,15 @@ async function counting(create, options) {
 
 describe('the signature schemes of TLS 1.3', () => {
   it.each([
-    ['X25519', 'TLS_AES_128_GCM_SHA256'],
-    ['P-384', 'TLS_AES_256_GCM_SHA384'],
-    ['P-256', 'TLS_CHACHA20_POLY1305_SHA256'],
-  ])('are read from the answers to hellos, under %s and %s', async (ecdhCurve, ciphers) => {
+    ['X25519', 'TLS_AES_128_GCM_SHA256', 0],
+    ['P-384', 'TLS_AES_256_GCM_SHA384', 1],
+    ['P-256', 'TLS_CHACHA20_POLY1305_SHA256', 1],
+  ])('are read from the answers to hellos, under %s and %s', async (ecdhCurve, ciphers, handshakes) => {
     const served = await counting(tls.createServer, { ecdhCurve, ciphers });
     const report = await scan(served.port, OPTIONS);
     expect(report.signatureSchemes).toEqual({ 'TLSv1.3': PSS });
-    expect(served.handshakes).toBe(0);
+    // Without X25519 the first hello shows no certificate, and a handshake follows it.
+    expect(served.handshakes).toBe(handshakes);
   });
 
   it('show each certificate, and a staple', async () => {
@@ -44,7 +45,7 @@ describe('the signature schemes of TLS 1.3', () => {
     expect(report.ocspStapling).toBe('yes');
   });
 
-  it('may be skipped, and a handshake then shows the certificate', async () => {
+  it('may be skipped, and the certificate is still seen', async () => {
     const { port } = await counting(tls.createServer);
     const report = await scan(port, { skip: ['signatureSchemes', ...OPTIONS.skip] });
     expect(report.certificates).toMatchObject([{ problems: [] }]);
@@ -54,7 +55,7 @@ describe('the signature schemes of TLS 1.3', () => {
     const served = await counting(createServer, { statelessRetry: true });
     const report = await scan(served.port, OPTIONS);
     expect(report.signatureSchemes).toEqual({ 'TLSv1.3': PSS });
-    expect(served.handshakes).toBe(PSS.length);
+    expect(served.handshakes).toBe(1 + PSS.length);
   });
 
   it('are found by whole handshakes where a hello with one suite is refused', async () => {

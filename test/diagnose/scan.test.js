@@ -211,6 +211,57 @@ describe('connections', () => {
   });
 });
 
+describe('a server that changes its mind', () => {
+  const alert = (number) => Buffer.of(21, 3, 3, 0, 2, 2, number);
+  const TLS13_ONLY = { minVersion: 'TLSv1.3', ciphers: 'TLS_AES_128_GCM_SHA256' };
+
+  /** `answer` has the number of a connection, and gives what to say in place of the server, if anything. */
+  async function behind(port, answer) {
+    let count = 0;
+    return plainServer((client) => {
+      const reply = answer(count++);
+      if (reply) return client.once('data', () => client.end(reply));
+      const server = connect(port, '127.0.0.1').on('error', () => client.destroy());
+      client
+        .on('close', () => server.destroy())
+        .pipe(server)
+        .pipe(client);
+    });
+  }
+
+  it.each([80, 70])('is asked again after the alert %d on the first connection', async (number) => {
+    const port = await behind(await serving(pki.ec, TLS13_ONLY), (count) => count === 0 && alert(number));
+    expect((await scan(port)).cipherSuites).toEqual({ 'TLSv1.3': ['TLS_AES_128_GCM_SHA256'] });
+  });
+
+  it('is not said to lack the version of its one handshake', async () => {
+    const port = await behind(await serving(pki.ec, TLS13_ONLY), (count) => count !== 1 && alert(80));
+    const report = await scan(port, { policy: 'default_tls13' });
+    expect([report.versions['TLSv1.3'], report.status]).toEqual(['unknown', 6]);
+  });
+
+  it('has shown its certificate before it stops serving', async () => {
+    const port = await behind(await serving(pki.ec, TLS13_ONLY), (count) => count > 0 && alert(80));
+    expect((await scan(port)).certificates).toMatchObject([{ problems: [] }]);
+  });
+
+  it('is explained by its first answers', async () => {
+    const report = await scan(await behind(0, (count) => alert(count < 3 ? 112 : 80)));
+    expect(report.problems).toMatchObject([{ code: expect.stringContaining('SNI') }]);
+  });
+});
+
+it('does not take part of a ServerHello for a no', async () => {
+  const part = Buffer.of(22, 3, 3, 0, 90, 2, 0, 0, 86, 3, 3);
+  const { versions } = await scan(await plainServer((socket) => socket.once('data', () => socket.end(part))));
+  expect(versions).toMatchObject({ 'TLSv1.3': 'unknown', 'TLSv1.2': 'unknown' });
+});
+
+it('stops at once at bytes that only begin as a record does', async () => {
+  const report = await scan(await plainServer((socket) => socket.resume().write('\x16hello')));
+  expect(report).toMatchObject({ connections: 2, problems: [{ code: 'NOT_TLS' }], versions: { 'TLSv1.2': 'unknown' } });
+});
+
 describe('a policy', () => {
   it('is met by a server that accepts no more', async () => {
     const report = await scan(await serving(pki.ec, MODERN), { policy: 'default_tls13' });

@@ -55,7 +55,9 @@ async function readRecord(talk: Conversation, opener: FlightOpener | undefined):
   // A server that has nothing but SSL 2.0 answers with an error in that format.
   if (type === 0x80) throw new TlsError('alert', 'ERR_SSL_UNSUPPORTED_PROTOCOL', 'an SSL 2.0 error');
   if (!(opener ? SEALED_TYPES : CLEAR_TYPES).includes(type)) throw talk.unexpected(first);
-  const length = (talk.takeNow(4) ?? (await talk.take(4))).readUInt16BE(2);
+  const header = talk.takeNow(4) ?? (await talk.take(4));
+  if (type === CONTENT.handshake && header[0] !== 3) throw talk.unexpected(Buffer.concat([first, header]));
+  const length = header.readUInt16BE(2);
   const content = talk.takeNow(length) ?? (await talk.take(length));
   return handshakeContent(opener && type === CONTENT.application_data ? opener.open(content) : { type, content });
 }
@@ -113,11 +115,10 @@ function readSealedMessage(type: number | undefined, body: Buffer, flight: Fligh
   }
 }
 
-function agree({ opener, hello }: Keyed, serverHello: Buffer): FlightOpener {
+function agree({ opener, hello }: Keyed, suite: number, serverHello: Buffer): FlightOpener | undefined {
   const readShare = (reader: Reader) => reader.take(2) && reader.vector(2, 1);
   const share = decodeServerHello(serverHello.subarray(4)).extensions.parse('key_share', readShare);
-  opener.agree(Buffer.concat([hello, serverHello]), share ?? EMPTY);
-  return opener;
+  return opener.agree(suite, Buffer.concat([hello, serverHello]), share ?? EMPTY) ? opener : undefined;
 }
 
 /** `progress` gets the flight as soon as there is one, so that it outlives an error. */
@@ -137,10 +138,11 @@ export async function readFlight(talk: Conversation, progress: (flight: Flight) 
     else {
       if (pending[0] !== MESSAGE.ServerHello) throw talk.violation('did not begin with a ServerHello');
       flight = readServerHello(body);
-      const goesOn = keyed && flight.version === TLS13 && !flight.retry;
-      flight.whole = flight.version === TLS13 && !goesOn;
       progress(flight);
-      if (goesOn) opener = agree(keyed, pending.subarray(0, end));
+      if (flight.version === TLS13) {
+        opener = keyed && !flight.retry ? agree(keyed, flight.suite, pending.subarray(0, end)) : undefined;
+        flight.whole = !opener;
+      }
       talk.waitingFor = opener ? 'CertificateVerify' : 'ServerHelloDone';
     }
     pending = pending.subarray(end);

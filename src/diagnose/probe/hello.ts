@@ -4,7 +4,7 @@ import { OCSP_REQUEST, UNCOMPRESSED_POINTS } from '../../handshake/extension-val
 import { EMPTY } from '../../wire/bytes.js';
 import { encodeClientHello, padClientHello } from '../../wire/client-hello.js';
 import { Extensions } from '../../wire/extensions.js';
-import { GROUPS } from '../../wire/groups.js';
+import { GROUPS, type Group } from '../../wire/groups.js';
 import { CONTENT, MESSAGE } from '../../wire/protocol.js';
 import { REGISTERED_GROUPS, REGISTERED_SCHEMES, REGISTERED_SUITES } from '../../wire/registry.js';
 import { FALLBACK_SCSV, RENEGOTIATION_SCSV } from '../../wire/suites.js';
@@ -22,19 +22,19 @@ export interface Offer {
   readonly alpn?: readonly string[];
   /** Methods beside "null". */
   readonly compression?: readonly number[];
-  /** With these the hello has a real key share, and all of a TLS 1.3 answer is read. */
-  readonly terms?: Terms;
+  /** The first of `groups`, if the hello is to have a real key share so that all of a TLS 1.3 answer can be read. */
+  readonly keyed?: Group | undefined;
 }
 
 /** What differs from one connection to the next. */
 export interface Sender {
   readonly servername: string | undefined;
   random(length: number): Buffer;
-  /** For the group of the offer's `terms`. */
+  /** For the offer's `keyed` group. */
   readonly share: Buffer | undefined;
 }
 
-const X25519 = 0x001d;
+export const X25519 = 0x001d;
 const EXPLICIT_CURVES = 0xff01;
 /** Some appliances ignore a hello with more than 128 suites. */
 const MAX_SUITES = 120;
@@ -96,7 +96,7 @@ export function wideOffer(version: Version, suites: readonly number[]): Offer {
 export function keyedOffer(terms: Terms): Offer {
   // A server may look among the groups for the curve of its certificate.
   const groups = [...new Set([terms.group, ...GROUPS])].map(({ id }) => id);
-  return { version: TLS13, suites: [terms.suite.id], groups, schemes: ALL_SCHEMES, terms };
+  return { version: TLS13, suites: [terms.suite.id], groups, schemes: ALL_SCHEMES, keyed: terms.group };
 }
 
 /** What the engine offers in that version. */

@@ -2,6 +2,7 @@
 
 import { deriveSettings } from '../../config/create-settings.js';
 import type { Settings } from '../../config/settings.js';
+import type { Group } from '../../wire/groups.js';
 import { TLS13, type Version } from '../../wire/versions.js';
 import type { Attempt } from '../attempt.js';
 import { isCut } from '../causes/seen.js';
@@ -79,7 +80,7 @@ export function listOf(
   const field = list === 'groups' ? 'group' : 'scheme';
   const ask = async (remaining: readonly number[]): Promise<Answer<number>> => {
     const answer = await prober.hello({ ...offer, [list]: remaining }, true);
-    if (offer.terms && answer.outcome === 'yes' && answer.value.retry)
+    if (offer.keyed && answer.outcome === 'yes' && answer.value.retry)
       return { outcome: 'unknown', reason: WANTS_RETRY };
     const brokeOff = answer.outcome === 'yes' && !answer.value.whole && answer.value[field] === undefined;
     if (brokeOff) return { outcome: 'unknown', reason: BROKE_OFF };
@@ -88,11 +89,11 @@ export function listOf(
   return eliminate(offer[list], ask, options);
 }
 
-const lacksVersion = (answer: Answer<Flight>) => answer.outcome === 'no' && answer.alert === 'protocol_version';
+export const lacksVersion = (answer: Answer<Flight>) => answer.outcome === 'no' && answer.alert === 'protocol_version';
 
 /** The first question of `listSuites`. */
-export function openingHello(prober: Prober, version: Version): Promise<Answer<Flight>> {
-  return prober.hello(wideOffer(version, suiteBatches(version)[0] ?? []));
+export function openingHello(prober: Prober, version: Version, keyed?: Group): Promise<Answer<Flight>> {
+  return prober.hello({ ...wideOffer(version, suiteBatches(version)[0] ?? []), keyed });
 }
 
 /** One list for each batch of suites, so that none is longer than old servers can take. */
@@ -145,8 +146,14 @@ export async function listTls13Schemes(
   handshakes: Attempt[] = [],
 ): Promise<Listing<number>> {
   const terms = termsAmong(prober.flights, settings.crypto);
-  const { items, doubt } = terms ? await listOf(prober, keyedOffer(terms), 'schemes') : { items: [] };
-  // A refusal speaks of the schemes only if the server has taken such a hello with others.
-  if (doubt ? doubt !== WANTS_RETRY : items.length > 0) return { items, doubt };
+  if (!terms) return listByHandshakes(prober, settings, handshakes);
+  const offer = keyedOffer(terms);
+  const schemesSeen = () => prober.flights.flatMap(({ version, scheme }) => (version === TLS13 && scheme) || []);
+  const known = schemesSeen();
+  const { items, doubt } = await listOf(prober, offer, 'schemes', { known });
+  // A refusal speaks of the schemes only if the server takes such a hello with others.
+  const isTaken = () => schemesSeen().length > known.length;
+  if (!doubt && !isTaken() && known.length > 0) await prober.hello(offer, true);
+  if (doubt ? doubt !== WANTS_RETRY : isTaken()) return { items, doubt };
   return merged([{ items }, await listByHandshakes(prober, settings, handshakes)]);
 }

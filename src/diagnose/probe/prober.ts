@@ -153,7 +153,7 @@ export class Prober {
     let timer: NodeJS.Timeout | undefined;
     const openers: (FlightOpener | undefined)[] = [];
     const answer = await this.ask((talk) => {
-      const opener = offer.terms && new FlightOpener(this.#crypto, offer.terms);
+      const opener = offer.keyed && new FlightOpener(this.#crypto, offer.keyed);
       const record = encodeOffer(offer, {
         servername: this.peer.servername,
         random: this.#random,
@@ -168,7 +168,10 @@ export class Prober {
         };
         readFlight(talk, onBegun, opener && { opener, hello: record.subarray(RECORD_HEADER) }).then(
           () => resolve(flight),
-          (error) => (flight && error.category !== 'alert' ? resolve(flight) : reject(error)),
+          (error) => {
+            if (flight && error.category !== 'alert') resolve(flight);
+            else reject(isCut(error) && talk.received > 0 ? talk.violation('broke off its answer') : error);
+          },
         );
       });
     }).finally(() => {

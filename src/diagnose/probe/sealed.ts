@@ -16,11 +16,14 @@ export interface Terms {
   readonly group: Group;
 }
 
+function spoken(id: number, crypto: Primitives): CipherSuite | undefined {
+  const suite = suiteById(id);
+  return suite?.minVersion === TLS13 && hasSuite(crypto, suite) ? suite : undefined;
+}
+
 export function termsAmong(flights: readonly Flight[], crypto: Primitives): Terms | undefined {
   const answers = flights.filter(({ version }) => version === TLS13);
-  const suite = answers
-    .map(({ suite }) => suiteById(suite))
-    .find((each) => each?.minVersion === TLS13 && hasSuite(crypto, each));
+  const suite = answers.map(({ suite }) => spoken(suite, crypto)).find(Boolean);
   const group = answers.map(({ group = 0 }) => groupById(group)).find((each) => each && hasGroup(crypto, each));
   return suite && group && { suite, group };
 }
@@ -33,14 +36,12 @@ export interface PlainRecord {
 /** The keys of one connection, for the server's first flight alone. */
 export class FlightOpener {
   readonly #crypto: Primitives;
-  readonly #suite: CipherSuite;
   readonly #offer: KeyOffer;
   #protection: Protection | undefined;
   #sequence = 0;
 
-  constructor(crypto: Primitives, { suite, group }: Terms) {
+  constructor(crypto: Primitives, group: Group) {
     this.#crypto = crypto;
-    this.#suite = suite;
     this.#offer = crypto.keyExchange(group.name).offer();
   }
 
@@ -48,12 +49,15 @@ export class FlightOpener {
     return this.#offer.share;
   }
 
-  /** `hellos` are both messages, with their headers. */
-  agree(hellos: Buffer, peerShare: Buffer): void {
-    const hkdf = new Hkdf(this.#crypto, this.#suite.hash);
+  /** `hellos` are both messages, with their headers. False if we lack the suite. */
+  agree(suiteId: number, hellos: Buffer, peerShare: Buffer): boolean {
+    const suite = spoken(suiteId, this.#crypto);
+    if (!suite) return false;
+    const hkdf = new Hkdf(this.#crypto, suite.hash);
     const secret = hkdf.handshakeSecret(undefined, this.#offer.finish(peerShare));
     const traffic = hkdf.expand(secret, 's hs traffic', this.#crypto.hash(hkdf.hash, hellos));
-    this.#protection = hkdf.protection(this.#suite, traffic);
+    this.#protection = hkdf.protection(suite, traffic);
+    return true;
   }
 
   /** RFC 8446, section 5.2. */

@@ -39,8 +39,8 @@ export interface Scanner {
   readonly skip: readonly Question[];
   /** Every whole handshake, for what can be read from them in passing. */
   readonly handshakes: Attempt[];
-  /** The answer to the first hello of TLS 1.3, with which the scan began. */
-  readonly opening: Answer<Flight>;
+  /** The answer to the first hello of TLS 1.3, unless that is to be asked again. */
+  readonly opening: Answer<Flight> | undefined;
 }
 
 const MAX_OFFERED = 100;
@@ -100,7 +100,11 @@ async function followUp(
   schemeScan: SchemeScan,
 ): Promise<VersionFindings> {
   const accepted = merged(listings);
-  if (accepted.items.length === 0) return { version, suites: accepted };
+  if (accepted.items.length === 0) {
+    const wasAgreed = scanner.handshakes.some(({ details }) => details?.version === version && details.peerFinished);
+    const doubt = accepted.doubt ?? (wasAgreed ? 'a handshake agreed on it, and later hellos were refused' : undefined);
+    return { version, suites: { items: [], doubt } };
+  }
   const [schemes, groups, suites, ticket, sessionId] = await Promise.all([
     schemeScan.result(),
     scanGroups(scanner, version, accepted.items),
