@@ -18,6 +18,8 @@ export function quote(words: string | Buffer): string {
 export class Conversation {
   /** What the dialogue expects next, for the message of a timeout or a hang-up. */
   waitingFor = 'an answer';
+  /** The first that the peer sent. */
+  firstBytes: Buffer | undefined;
   readonly #stream: Duplex;
   readonly #peer: string;
   readonly #codePrefix: string;
@@ -37,11 +39,6 @@ export class Conversation {
     this.#codePrefix = codePrefix;
     this.#failure = stream.errored;
     stream.on('readable', this.#notice).on('end', this.#notice).on('close', this.#notice).on('error', this.#fail);
-  }
-
-  /** How many bytes the peer has sent. */
-  get received(): number {
-    return this.#total;
   }
 
   readonly #notice = () => this.#wake?.();
@@ -91,6 +88,7 @@ export class Conversation {
         this.#total += chunk.length;
         if (this.#total > MAX_CONVERSATION) throw this.violation(`sent more than ${MAX_CONVERSATION} bytes before TLS`);
         this.#append(chunk);
+        this.firstBytes ??= this.#buffer;
         return;
       }
       if (chunk !== null)

@@ -259,7 +259,7 @@ it('does not take part of a ServerHello for a no', async () => {
 
 it('stops at once at bytes that only begin as a record does', async () => {
   const report = await scan(await plainServer((socket) => socket.resume().write('\x16hello')));
-  expect(report).toMatchObject({ connections: 2, problems: [{ code: 'NOT_TLS' }], versions: { 'TLSv1.2': 'unknown' } });
+  expect(report).toMatchObject({ connections: 1, problems: [{ code: 'NOT_TLS' }], versions: { 'TLSv1.2': 'unknown' } });
 });
 
 describe('a policy', () => {

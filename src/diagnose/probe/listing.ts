@@ -121,7 +121,7 @@ export function merged<Item>(listings: readonly Listing<Item>[]): Listing<Item> 
 export function chosenIn<Item>(made: Attempt, value: Item | undefined): Answer<Item> {
   const { error, details, phase } = made;
   if (!error || details?.peerScheme) return value === undefined ? { outcome: 'no' } : { outcome: 'yes', value };
-  return details?.suite && isCut(error) ? { outcome: 'unknown', reason: BROKE_OFF } : failedAnswer(error, phase);
+  return details?.suite && isCut(error) ? { outcome: 'unknown', reason: BROKE_OFF } : failedAnswer({ error, phase });
 }
 
 /** By whole handshakes, which find only the schemes that we can verify. They are added to `handshakes`. */

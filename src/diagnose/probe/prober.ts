@@ -3,11 +3,10 @@ import type { Settings } from '../../config/settings.js';
 import type { Primitives } from '../../crypto/primitives.js';
 import { ioError } from '../../dial/connect.js';
 import { Conversation } from '../../dial/conversation.js';
-import { Deadline, isTimeout, type Phase } from '../../dial/deadline.js';
+import { Deadline, isTimeout } from '../../dial/deadline.js';
 import { dial } from '../../dial/dial.js';
 import type { AlertName } from '../../wire/alerts.js';
 import { EMPTY } from '../../wire/bytes.js';
-import type { TlsError } from '../../wire/error.js';
 import type { Attempt, AttemptOptions } from '../attempt.js';
 import { isCut, type Seen } from '../causes/seen.js';
 import { Limiter } from '../limiter.js';
@@ -26,22 +25,25 @@ const REST_OF_FLIGHT = 1000;
 const RECORD_HEADER = 5;
 const RANDOM_DRAW = 1024;
 
+type Failure = Pick<Seen, 'error' | 'phase' | 'firstBytes'>;
+
 /** A server says no with an alert or by hanging up. Silence, or a connection that never came about, says nothing. */
 export type Answer<Value> =
   | { readonly outcome: 'yes'; readonly value: Value }
   /** `begun` is what the server had chosen before it gave up, and `alert` is how it said so. */
   | { readonly outcome: 'no'; readonly begun?: Value | undefined; readonly alert?: AlertName | undefined }
-  | { readonly outcome: 'unknown'; readonly reason: string; readonly failure?: Pick<Seen, 'error' | 'phase'> };
+  | { readonly outcome: 'unknown'; readonly reason: string; readonly failure?: Failure };
 
-export function failedAnswer<Value>(error: TlsError, phase: Phase): Answer<Value> {
+export function failedAnswer<Value>(failure: Failure): Answer<Value> {
+  const { error, phase } = failure;
   const refused = phase === 'handshake' && !isTimeout(error) && ['alert', 'closed', 'io'].includes(error.category);
-  if (!refused) return { outcome: 'unknown', reason: error.message, failure: { error, phase } };
+  if (!refused) return { outcome: 'unknown', reason: error.message, failure };
   return { outcome: 'no', alert: error.category === 'alert' ? error.alert : undefined };
 }
 
 /** Resolves to undefined for no. */
 type Converse<Value> = (talk: Conversation) => Promise<Value | undefined>;
-type Ended = Partial<Pick<Attempt, 'error' | 'phase'>>;
+type Ended = Partial<Failure>;
 type Heard<Value> = Ended & { readonly value?: Value | undefined };
 
 /** Puts questions to one server, a few at a time. */
@@ -123,7 +125,7 @@ export class Prober {
       talk = new Conversation(dialed.stream, 'the server', 'ERR_TLS');
       heard = { value: await deadline.during('handshake', converse(talk), () => talk?.waitingFor) };
     } catch (error) {
-      heard = { error: ioError('the connection failed', error), phase: deadline.phase };
+      heard = { error: ioError('the connection failed', error), phase: deadline.phase, firstBytes: talk?.firstBytes };
     }
     talk?.release();
     const closed = socket && hangUp(socket);
@@ -135,12 +137,9 @@ export class Prober {
 
   /** One exchange on a connection of its own. */
   async ask<Value>(converse: Converse<Value>): Promise<Answer<Value>> {
-    const {
-      value,
-      error,
-      phase = 'handshake',
-    } = await this.#inTurn<Heard<Value>>((tell) => this.#exchange(converse, tell));
-    if (error) return failedAnswer(error, phase);
+    const heard = await this.#inTurn<Heard<Value>>((tell) => this.#exchange(converse, tell));
+    const { value, error, phase = 'handshake', firstBytes } = heard;
+    if (error) return failedAnswer({ error, phase, firstBytes });
     return value === undefined ? { outcome: 'no' } : { outcome: 'yes', value };
   }
 
@@ -170,7 +169,7 @@ export class Prober {
           () => resolve(flight),
           (error) => {
             if (flight && error.category !== 'alert') resolve(flight);
-            else reject(isCut(error) && talk.received > 0 ? talk.violation('broke off its answer') : error);
+            else reject(isCut(error) && talk.firstBytes ? talk.violation('broke off its answer') : error);
           },
         );
       });

@@ -39,7 +39,7 @@ export const NOTHING_KNOWN: Findings = {
 };
 
 /** Whether more hellos could tell anything. A server that is silent towards one hello may still answer another. */
-function isWorthScanning({ error, phase, firstBytes }: Attempt): boolean {
+function isWorthScanning({ error, phase, firstBytes }: Pick<Attempt, 'error' | 'phase' | 'firstBytes'>): boolean {
   if (!error) return true;
   return phase === 'handshake' && (!firstBytes || looksLikeTls(firstBytes) || (firstBytes[0] ?? 0) >= SSL2_ANSWER);
 }
@@ -68,7 +68,7 @@ export async function survey(prober: Prober, settings: Settings, skip: readonly 
   const opening = await openingHello(prober, TLS13, group && hasGroup(settings.crypto, group) ? group : undefined);
   const trouble = opening.outcome === 'unknown' ? opening.failure : undefined;
   if (trouble?.error.category === 'usage') throw trouble.error;
-  if (trouble && trouble.phase !== 'handshake') {
+  if (trouble && !isWorthScanning(trouble)) {
     const { dial, servername } = prober.peer;
     return { findings: NOTHING_KNOWN, failure: { ...trouble, dial, servername, settings } };
   }
