@@ -5,7 +5,7 @@ import { parseArgs } from 'node:util';
 import { issue, LOCAL_NAMES, pki } from '../test/support/pki.js';
 import { Child } from './child.js';
 import { CLI, printServerCost, printStartUp } from './commands.js';
-import { alternate, figure, printHeading, printRow, ratio } from './figures.js';
+import { figure, median, pairedRatio, printHeading, printRow, sample } from './figures.js';
 import { ROWS, RSA, USUAL, WARM_UP } from './rows.js';
 
 const WORKER = new URL('worker.js', import.meta.url);
@@ -48,11 +48,13 @@ function printColumns(title, verdict) {
   printHeading(title, 'TCP', 'node:tls', '`evp`', verdict, '`default`', verdict);
 }
 
-function printFigures(title, [tcp, node, evp, plain], compare = ratio) {
-  printRow(title, figure(tcp), figure(node), figure(evp), compare(node, evp), figure(plain), compare(node, plain));
+/** Each contender has a list of samples. */
+function printFigures(title, [tcp, node, evp, plain], compare = pairedRatio) {
+  const middle = (samples) => figure(samples && median(samples));
+  printRow(title, middle(tcp), middle(node), middle(evp), compare(node, evp), middle(plain), compare(node, plain));
 }
 
-/** The median of `order` for each contender, and undefined for one that lacks the row's group. */
+/** The samples of `order` for each contender, and undefined for one that lacks the row's group. */
 async function measure(row, order, details) {
   const files = filesFor(row);
   // New processes, so that no row depends on the heap that the one before it left.
@@ -63,9 +65,9 @@ async function measure(row, order, details) {
   });
   const able = (await Promise.all(ready)).filter(Boolean);
   const measurements = able.map((worker) => () => worker.ask(order, details));
-  const medians = await alternate(measurements, options.rounds);
+  const samples = await sample(measurements, options.rounds);
   for (const worker of workers) worker.stop();
-  return workers.map((worker) => medians[able.indexOf(worker)]);
+  return workers.map((worker) => samples[able.indexOf(worker)]);
 }
 
 /** A process that has only just started: the compiler's work and the loading of koffi are counted. */
@@ -77,7 +79,7 @@ async function measureYoung() {
     worker.stop();
     return cost;
   });
-  return alternate(measurements, Math.min(3, options.rounds));
+  return sample(measurements, Math.min(9, options.rounds));
 }
 
 async function printTimes() {
@@ -101,10 +103,10 @@ async function printMemory() {
     const before = await worker.ask('grow', { steps: IDLE_CONNECTIONS.before });
     const after = await worker.ask('grow', { steps: IDLE_CONNECTIONS.counted });
     worker.stop();
-    return (after - before) / IDLE_CONNECTIONS.counted / 1024;
+    return [(after - before) / IDLE_CONNECTIONS.counted / 1024];
   });
   printColumns('KiB resident, both ends', 'share');
-  printFigures('Idle connection', await Promise.all(sizes), (theirs, ours) => ratio(ours, theirs));
+  printFigures('Idle connection', await Promise.all(sizes), (theirs, ours) => pairedRatio(ours, theirs));
 }
 
 /** Without koffi, `default` would stand in, and both columns would measure it. */
