@@ -9,6 +9,7 @@ import type { SecureContextOptions } from './options/context.js';
 import type { ServerOptions } from './options/role.js';
 import { NamedContexts, ServerRole } from './role/server.js';
 import type { HookOwner } from './role/server-hooks.js';
+import { noteAccepted } from './socket/accept-speed.js';
 import type { TlsEvent } from './socket/events.js';
 import { ignore } from './socket/link.js';
 import { notify, tell } from './socket/observe.js';
@@ -186,6 +187,7 @@ export function startAccepting(server: NetServer, options: TlsOptions): void {
   const { pauseOnConnect } = options;
   acceptors.set(server, acceptor);
   server.on('connection', (transport: Duplex) => {
+    noteAccepted();
     const socket = new TLSSocket(transport, undefined, acceptor.plan);
     socket.server = socket.acceptedBy = server;
     // As in node:tls, no client can bring down a program that handles no errors.

@@ -24,18 +24,21 @@ export const CLIENT_FUNCTIONS = ['checkServerIdentity', 'verifyPeer', 'selectCer
 
 const MAX_NAME_LENGTH = 255;
 
-/** A program usually gives back the very buffer that it got, which then need not be parsed. */
-const handedOut = new WeakMap<Buffer, { readonly bytes: Buffer; readonly session: Session }>();
+/**
+ * A program usually gives back the very buffer that it got, which then need not be parsed. A WeakMap would keep each
+ * session until a full collection.
+ */
+const SOURCE = Symbol('source');
+
+type HandedOut = Buffer & { readonly [SOURCE]?: { readonly bytes: Buffer; readonly session: Session } };
 
 export function handOutSession(session: Session): Buffer {
   const bytes = encodeSession(session);
-  const copy = Buffer.from(bytes);
-  handedOut.set(copy, { bytes, session });
-  return copy;
+  return Object.defineProperty(Buffer.from(bytes), SOURCE, { value: { bytes, session } });
 }
 
 export function checkSession(value: unknown, name: string): Session {
-  const known = value instanceof Buffer ? handedOut.get(value) : undefined;
+  const known = value instanceof Buffer ? (value as HandedOut)[SOURCE] : undefined;
   if (known?.bytes.equals(value as Buffer)) return known.session;
   return readSession(typeof value === 'string' ? Buffer.from(value, 'latin1') : checkBytes(value, name), `"${name}"`);
 }
