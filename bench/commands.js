@@ -99,7 +99,7 @@ export async function printStartUp({ rounds }) {
   const [bare, ...times] = await alternate(measurements, 4 * rounds);
   server.close();
   echo.close();
-  printHeading('`s_client`, ms from start to exit', '`node -e 0`', 'this', 'times as long');
+  printHeading('`s_client`, ms from start to exit', '`node -e 0`', 'the run', 'times as long');
   for (const [index, title] of Object.keys(runs).entries()) {
     printRow(title, figure(bare), figure(times[index]), ratio(times[index], bare));
   }
