@@ -1,6 +1,7 @@
 import tls from 'node:tls';
 import { describe, expect, it } from 'vitest';
 import { createServer } from '../../src/index.ts';
+import { ocspResponse } from '../support/evidence.js';
 import { listen } from '../support/peers.js';
 import { pki } from '../support/pki.js';
 import { scan } from './reports.js';
@@ -38,7 +39,7 @@ describe('the signature schemes of TLS 1.3', () => {
     const both = { key: [pki.ec.keyPem, pki.rsa.keyPem], cert: [pki.ec.chainPem, pki.rsa.chainPem] };
     const server = tls.createServer({ ...RSA, ...both }, (socket) => socket.on('error', () => {}).resume());
     server.on('OCSPRequest', (cert, _issuer, done) =>
-      done(null, cert.equals(pki.rsa.der) ? Buffer.from('staple') : null),
+      done(null, cert.equals(pki.rsa.der) ? ocspResponse({ leaf: pki.rsa }) : null),
     );
     const report = await scan(await listen(server), OPTIONS);
     expect(report.certificates.map(({ chain }) => chain[0].key)).toEqual(['ECDSA P-256', 'RSA 2048']);

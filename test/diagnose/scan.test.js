@@ -213,7 +213,7 @@ describe('connections', () => {
 
 describe('a server that changes its mind', () => {
   const alert = (number) => Buffer.of(21, 3, 3, 0, 2, 2, number);
-  const TLS13_ONLY = { minVersion: 'TLSv1.3', ciphers: 'TLS_AES_128_GCM_SHA256' };
+  const TLS13_ONLY = { minVersion: 'TLSv1.3', ciphers: 'TLS_AES_128_GCM_SHA256', ecdhCurve: 'X25519' };
 
   /** `answer` has the number of a connection, and gives what to say in place of the server, if anything. */
   async function behind(port, answer) {
