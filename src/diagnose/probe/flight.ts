@@ -116,7 +116,10 @@ function readSealedMessage(type: number | undefined, body: Buffer, flight: Fligh
 }
 
 function agree({ opener, hello }: Keyed, suite: number, serverHello: Buffer): FlightOpener | undefined {
-  const readShare = (reader: Reader) => reader.take(2) && reader.vector(2, 1);
+  const readShare = (reader: Reader) => {
+    reader.u16(); // the group
+    return reader.vector(2, 1);
+  };
   const share = decodeServerHello(serverHello.subarray(4)).extensions.parse('key_share', readShare);
   return opener.agree(suite, Buffer.concat([hello, serverHello]), share ?? EMPTY) ? opener : undefined;
 }

@@ -150,16 +150,15 @@ export class Prober {
   async hello(offer: Offer, needsAll = false): Promise<Answer<Flight>> {
     let flight: Flight | undefined;
     let timer: NodeJS.Timeout | undefined;
-    const openers: (FlightOpener | undefined)[] = [];
+    let opener: FlightOpener | undefined;
     const answer = await this.ask((talk) => {
-      const opener = offer.keyed && new FlightOpener(this.#crypto, offer.keyed);
+      opener = offer.keyed && new FlightOpener(this.#crypto, offer.keyed);
       const record = encodeOffer(offer, {
         servername: this.peer.servername,
         random: this.#random,
         share: opener?.share,
       });
       talk.ask(record, 'ServerHello');
-      openers.push(opener);
       return new Promise<Flight | undefined>((resolve, reject) => {
         const onBegun = (begun: Flight) => {
           flight = begun;
@@ -175,7 +174,7 @@ export class Prober {
       });
     }).finally(() => {
       clearTimeout(timer);
-      for (const opener of openers) opener?.dispose();
+      opener?.dispose();
     });
     if (!flight) return answer;
     if (flight.version !== offer.version) return { outcome: 'no' };
