@@ -1,18 +1,28 @@
 import { describe, expect, it } from 'vitest';
 import { GNUTLS_DTLS } from '../interop/dtls-peers.js';
-import { exchange, finish, identity, openssl, startClient, startServer, tlsmith } from '../support/commands.js';
+import {
+  exchange,
+  finish,
+  identity,
+  openssl,
+  STAY_AWAKE,
+  startClient,
+  startServer,
+  tlsmith,
+} from '../support/commands.js';
 import { freeUdpPort, namesIn, relay, udpSocket } from '../support/datagrams.js';
 import { missing, runTlsmith } from '../support/peers.js';
 import { pki, saved } from '../support/pki.js';
 
 const OLD = ['-cipher', 'ALL:@SECLEVEL=0'];
+const overUdp = (args) => openssl([...args, STAY_AWAKE]);
 
 /** Both commands with tlsmith as the one named and OpenSSL as the other, after a line has gone each way. */
 async function converse(command, ours, theirs = ours, rule = undefined) {
   const isClient = command === 's_client';
-  const server = await startServer(isClient ? openssl : tlsmith, [...identity(), ...(isClient ? theirs : ours)]);
+  const server = await startServer(isClient ? overUdp : tlsmith, [...identity(), ...(isClient ? theirs : ours)]);
   const { port, passed } = await relay(server, rule);
-  const client = startClient(isClient ? tlsmith : openssl, { port }, isClient ? ours : theirs);
+  const client = startClient(isClient ? tlsmith : overUdp, { port }, isClient ? ours : theirs);
   await exchange(client, server);
   const [us, them] = isClient ? [client, server] : [server, client];
   return { client, server, us, them, sent: passed[Number(!isClient)] };
@@ -114,7 +124,7 @@ describe.skipIf(missing('openssl'))('s_server over UDP', () => {
     const deaf = await relay(server, (_, side) => (side === 0 ? [0] : []));
     startClient(openssl, deaf, ['-dtls']);
     await expect.poll(() => deaf.passed[1].length, { timeout: 20_000 }).toBeGreaterThan(0);
-    const clients = [startClient(openssl, server, ['-dtls']), startClient(tlsmith, server, ['-dtls'])];
+    const clients = [startClient(overUdp, server, ['-dtls']), startClient(tlsmith, server, ['-dtls'])];
     for (const [index, client] of clients.entries()) client.type(`line ${index}\n`);
     await Promise.all(clients.map((client, index) => client.shows(new RegExp(`^${index} enil$`, 'm'))));
     await Promise.all(clients.map((client) => finish(client)));

@@ -1,7 +1,7 @@
 // OpenSSL and GnuTLS over UDP, behind one interface. Each takes what others.js takes, and `alpn` and `srtp`.
 //   serve(options)        resolves to its process, with a `port` and `answer()`, which makes it send LINE back
 //   call(port, options)   a client on its standard streams
-import { openssl, startServer } from '../support/commands.js';
+import { openssl, STAY_AWAKE, startServer } from '../support/commands.js';
 import { freeUdpPort } from '../support/datagrams.js';
 import { GNUTLS, OPENSSL, STOCK_GNUTLS } from './others.js';
 import { LINE } from './ours.js';
@@ -10,7 +10,7 @@ export const SRTP_LABEL = 'EXTRACTOR-dtls_srtp';
 export const SRTP_KEY_BYTES = 60;
 
 const opensslArgs = ({ alpn, srtp, args = [] }) => [
-  ...['-dtls', '-min_protocol', 'DTLSv1'],
+  ...['-dtls', '-min_protocol', 'DTLSv1', STAY_AWAKE],
   ...(alpn ? ['-alpn', alpn] : []),
   ...(srtp ? ['-use_srtp', srtp, '-keymatexport', SRTP_LABEL, '-keymatexportlen', SRTP_KEY_BYTES] : []),
   ...args,

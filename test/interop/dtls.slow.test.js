@@ -167,4 +167,10 @@ describe.skipIf(OPENSSL_DTLS.isMissing()).each(ROLES)('DTLS as the %s of OpenSSL
     expect(socket.authorized).toBe(true);
     expect(rule.counts.lost).toBeGreaterThan(0);
   });
+
+  it('carries data when every datagram comes twice', async () => {
+    const { socket, other } = await meet(role, OPENSSL_DTLS, { via: (server) => relay(server, () => [0, 0]) });
+    expect(socket.getProtocol()).toBe('DTLSv1.2');
+    expect(other.stdout.match(new RegExp(LINE, 'gi'))).toHaveLength(1);
+  });
 });

@@ -6,6 +6,9 @@ import { pki } from './pki.js';
 export const tlsmith = startTlsmith;
 export const openssl = (args, options) => start('openssl', args, options);
 
+/** For OpenSSL over UDP. Without it, a datagram that it drops as stale leaves it waiting for the next, deaf to its input. */
+export const STAY_AWAKE = '-nbio';
+
 /** The release whose output the commands follow. */
 export const OPENSSL_35_PATH = process.env.TLSMITH_OPENSSL_35;
 export const openssl35 = (args, options) => start(OPENSSL_35_PATH, args, options);

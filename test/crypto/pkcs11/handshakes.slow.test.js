@@ -1,7 +1,7 @@
 // A process can use only one folder of tokens, so the library runs in a child.
 import { fileURLToPath } from 'node:url';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { exchange, identity, openssl, startClient, startServer, tlsmith } from '../../support/commands.js';
+import { exchange, identity, openssl, STAY_AWAKE, startClient, startServer, tlsmith } from '../../support/commands.js';
 import { absent, missing, runTlsmith, start } from '../../support/peers.js';
 import { pki } from '../../support/pki.js';
 import { HAS_SOFTHSM, MODULE, makeTokens, PIN } from './softhsm.js';
@@ -40,7 +40,7 @@ describe.skipIf(absent('SoftHSM', HAS_SOFTHSM) || missing('openssl'))('a key in 
   describe.each(['rsa', 'ec'])('of type %s', (name) => {
     it.each(['-tls1_3', '-tls1_2', '-dtls1_2'])('serves with %s', async (version) => {
       const server = await startServer(tlsmith, [...flags(name), version], { env });
-      const client = startClient(openssl, server, [version, '-verify_return_error']);
+      const client = startClient(openssl, server, [version, '-verify_return_error', STAY_AWAKE]);
       await exchange(client, server);
       expect(client.stdout).toContain('Verification: OK');
     });
