@@ -7,10 +7,11 @@ import { Extensions } from '../../wire/extensions.js';
 import { GROUPS, type Group } from '../../wire/groups.js';
 import { CONTENT, MESSAGE } from '../../wire/protocol.js';
 import { REGISTERED_GROUPS, REGISTERED_SCHEMES, REGISTERED_SUITES } from '../../wire/registry.js';
-import { FALLBACK_SCSV, RENEGOTIATION_SCSV } from '../../wire/suites.js';
+import { FALLBACK_SCSV, RENEGOTIATION_SCSV, suiteById } from '../../wire/suites.js';
 import { SSL3, TLS10, TLS12, TLS13, type Version } from '../../wire/versions.js';
 import { Writer } from '../../wire/writer.js';
 import { suitePattern } from '../weakness.js';
+import { ALL_VERSIONS } from './anything.js';
 import type { Terms } from './sealed.js';
 
 export interface Offer {
@@ -24,6 +25,8 @@ export interface Offer {
   readonly compression?: readonly number[];
   /** The first of `groups`, if the hello is to have a real key share so that all of a TLS 1.3 answer can be read. */
   readonly keyed?: Group | undefined;
+  /** In TLS 1.3: the earlier versions are on offer too. An answer in one of them is a no, but what it shows is kept. */
+  readonly orOlder?: boolean;
 }
 
 /** What differs from one connection to the next. */
@@ -92,6 +95,15 @@ export function wideOffer(version: Version, suites: readonly number[]): Offer {
   return { version, suites, groups: ALL_GROUPS, schemes: ALL_SCHEMES };
 }
 
+/** A hello that nearly any server answers with its certificate: all of TLS 1.3, and the older suites that we speak. */
+export function firstOffer(keyed: Group | undefined): Offer {
+  const older = suiteBatches(TLS12)
+    .flat()
+    .filter((id) => suiteById(id)?.psk === false);
+  const suites = [...suiteBatches(TLS13).flat(), ...older].slice(0, MAX_SUITES);
+  return { ...wideOffer(TLS13, suites), keyed, orOlder: true };
+}
+
 /** A TLS 1.3 hello whose whole answer can be read, with every scheme. */
 export function keyedOffer(terms: Terms): Offer {
   // A server may look among the groups for the curve of its certificate.
@@ -135,7 +147,7 @@ function extensionsOf(offer: Offer, { servername, random, share }: Sender): Exte
     extensions.set('application_layer_protocol_negotiation', names);
   }
   if (version === TLS13) {
-    extensions.set('supported_versions', new Writer().u16List(1, [TLS13]).finish());
+    extensions.set('supported_versions', new Writer().u16List(1, offer.orOlder ? ALL_VERSIONS : [TLS13]).finish());
     extensions.set('psk_key_exchange_modes', Buffer.of(1, 1));
     // Any 32 bytes are an X25519 key. For every other group the server has to name its choice in a HelloRetryRequest.
     const shared = share ? groups.slice(0, 1) : groups.filter((group) => group === X25519);
@@ -155,7 +167,7 @@ export function encodeOffer(offer: Offer, sender: Sender): Buffer {
     random: sender.random(32),
     sessionId: version === TLS13 ? sender.random(32) : EMPTY,
     cookie: undefined,
-    cipherSuites: version === TLS13 ? offer.suites : [...offer.suites, RENEGOTIATION_SCSV],
+    cipherSuites: version === TLS13 && !offer.orOlder ? offer.suites : [...offer.suites, RENEGOTIATION_SCSV],
     compressionMethods: Buffer.of(...(offer.compression ?? []), 0),
     extensions: extensionsOf(offer, sender),
   };

@@ -2,7 +2,6 @@
 
 import { deriveSettings } from '../../config/create-settings.js';
 import type { Settings } from '../../config/settings.js';
-import type { Group } from '../../wire/groups.js';
 import { TLS13, type Version } from '../../wire/versions.js';
 import type { Attempt } from '../attempt.js';
 import { isCut } from '../causes/seen.js';
@@ -91,12 +90,10 @@ export function listOf(
 
 export const lacksVersion = (answer: Answer<Flight>) => answer.outcome === 'no' && answer.alert === 'protocol_version';
 
-/** The first question of `listSuites`. */
-export function openingHello(prober: Prober, version: Version, keyed?: Group): Promise<Answer<Flight>> {
-  return prober.hello({ ...wideOffer(version, suiteBatches(version)[0] ?? []), keyed });
-}
-
-/** One list for each batch of suites, so that none is longer than old servers can take. */
+/**
+ * One list for each batch of suites, so that none is longer than old servers can take. `opening` is the answer to the
+ * first batch, if it is known already.
+ */
 export async function listSuites(
   prober: Prober,
   version: Version,
@@ -104,7 +101,7 @@ export async function listSuites(
 ): Promise<Listing<number>[]> {
   const batches = suiteBatches(version);
   const hello = (suites: readonly number[]) => prober.hello(wideOffer(version, suites));
-  const opening = options.opening ?? (await openingHello(prober, version));
+  const opening = options.opening ?? (await hello(batches[0] ?? []));
   // A server that lacks the version says so whatever the suites, so one long hello can show that for all the others.
   if (batches.length > 1 && lacksVersion(opening) && lacksVersion(await hello(batches.slice(1).flat()))) return [];
   const ask = async (suites: readonly number[]) =>

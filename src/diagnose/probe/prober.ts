@@ -11,6 +11,7 @@ import type { Attempt, AttemptOptions } from '../attempt.js';
 import { isCut, type Seen } from '../causes/seen.js';
 import { Limiter } from '../limiter.js';
 import { hangUp, type Peer, reached } from '../peer.js';
+import { ALL_VERSIONS } from './anything.js';
 import { type Flight, readFlight } from './flight.js';
 import { encodeOffer, type Offer } from './hello.js';
 import { FlightOpener } from './sealed.js';
@@ -25,7 +26,7 @@ const REST_OF_FLIGHT = 1000;
 const RECORD_HEADER = 5;
 const RANDOM_DRAW = 1024;
 
-type Failure = Pick<Seen, 'error' | 'phase' | 'firstBytes'>;
+export type Failure = Pick<Seen, 'error' | 'phase' | 'firstBytes' | 'waitingFor'>;
 
 /** A server says no with an alert or by hanging up. Silence, or a connection that never came about, says nothing. */
 export type Answer<Value> =
@@ -52,6 +53,8 @@ export class Prober {
   peer: Peer;
   address: string | undefined;
   connections = 0;
+  /** How the first hello failed that reached the server. */
+  firstRefusal: Failure | undefined;
   /** Every answer that a hello got, for what can be read from them in passing. */
   readonly flights: Flight[] = [];
   /** The chains of those answers, one for each leaf. */
@@ -125,7 +128,10 @@ export class Prober {
       talk = new Conversation(dialed.stream, 'the server', 'ERR_TLS');
       heard = { value: await deadline.during('handshake', converse(talk), () => talk?.waitingFor) };
     } catch (error) {
-      heard = { error: ioError('the connection failed', error), phase: deadline.phase, firstBytes: talk?.firstBytes };
+      const { firstBytes, waitingFor } = talk ?? {};
+      const failure = { error: ioError('the connection failed', error), phase: deadline.phase, firstBytes, waitingFor };
+      if (talk) this.firstRefusal ??= failure;
+      heard = failure;
     }
     talk?.release();
     const closed = socket && hangUp(socket);
@@ -177,7 +183,10 @@ export class Prober {
       opener?.dispose();
     });
     if (!flight) return answer;
-    if (flight.version !== offer.version) return { outcome: 'no' };
+    if (flight.version !== offer.version) {
+      if (offer.orOlder && flight.whole && ALL_VERSIONS.some((each) => each === flight?.version)) this.#keep(flight);
+      return { outcome: 'no' };
+    }
     if (answer.outcome === 'no') return { outcome: 'no', begun: flight };
     this.#keep(flight);
     return { outcome: 'yes', value: flight };

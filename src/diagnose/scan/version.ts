@@ -101,7 +101,9 @@ async function followUp(
 ): Promise<VersionFindings> {
   const accepted = merged(listings);
   if (accepted.items.length === 0) {
-    const wasAgreed = scanner.handshakes.some(({ details }) => details?.version === version && details.peerFinished);
+    const wasAgreed =
+      scanner.handshakes.some(({ details }) => details?.version === version && details.peerFinished) ||
+      scanner.prober.flights.some((flight) => flight.version === version);
     const doubt = accepted.doubt ?? (wasAgreed ? 'a handshake agreed on it, and later hellos were refused' : undefined);
     return { version, suites: { items: [], doubt } };
   }
