@@ -6,7 +6,7 @@ import { KINDS, ROLES, Scene } from '../test/support/handshakes.js';
 import { crypto as credulous } from './credulous.js';
 import { assertRefusal, unlessRefused } from './refusal.js';
 
-const crypto = {
+export const crypto = {
   ...credulous,
   random: (length) => Buffer.alloc(length, 7),
   aead: (_algorithm, _key, tagLength) => ({

@@ -8,11 +8,19 @@ const FINDINGS = 'test/fuzz/findings';
 const MUTATIONS = 50;
 const findings = existsSync(FINDINGS) ? readdirSync(FINDINGS) : [];
 
+async function thrownBy(run, input) {
+  try {
+    await run(input);
+  } catch (error) {
+    return error;
+  }
+}
+
 describe.each(readdirSync('fuzz/targets').map((file) => file.replace(/\.js$/, '')))('the fuzz target %s', (name) => {
   it('throws nothing for what the fuzzer has found, and for some changes of its seeds', async () => {
     const { seeds, words, run } = await import(`../../fuzz/targets/${name}.js`);
     for (const file of findings.filter((found) => found.startsWith(`${name}.`))) {
-      expect(() => run(readFileSync(`${FINDINGS}/${file}`)), file).not.toThrow();
+      expect(await thrownBy(run, readFileSync(`${FINDINGS}/${file}`)), file).toBeUndefined();
     }
     const mutator = new Mutator(
       1,
@@ -20,7 +28,7 @@ describe.each(readdirSync('fuzz/targets').map((file) => file.replace(/\.js$/, ''
       words,
     );
     for (const input of Array.from({ length: MUTATIONS }, () => mutator.next())) {
-      expect(() => run(Buffer.from(input)), input.toString('base64')).not.toThrow();
+      expect(await thrownBy(run, Buffer.from(input)), input.toString('base64')).toBeUndefined();
     }
   });
 });
