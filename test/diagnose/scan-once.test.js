@@ -32,6 +32,11 @@ it.each(['TLSv1.3', 'TLSv1.2', 'TLSv1'])('shows its certificate in %s, and is no
   expect(Object.values(report.versions)).not.toContain('no');
 });
 
+it('is found to have TLS 1.3 if it asks for another key share', async () => {
+  const report = await scan(await servingOnce({ ecdhCurve: 'P-256' }));
+  expect(report).toMatchObject({ status: 0, versions: { 'TLSv1.3': 'yes' } });
+});
+
 it('is not held to meet a policy', async () => {
   const report = await scan(await servingOnce({ maxVersion: 'TLSv1.2' }), { policy: 'default_tls13' });
   expectProblem(report, { status: 6, code: 'SCAN_INCOMPLETE', proved: false });

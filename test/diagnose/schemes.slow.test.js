@@ -31,3 +31,14 @@ describe.skipIf(missingOpenssl35())('ML-DSA on OpenSSL 3.5', () => {
     expect((await scan(port)).signatureSchemes).toEqual({ 'TLSv1.3': ['mldsa65'] });
   });
 });
+
+describe.skipIf(missingOpenssl35())('a server with only a hybrid group, which the first hello lacks', () => {
+  it('is listed by scan all the same', async () => {
+    expect(await scan(await mlDsaServer('-groups', 'X25519MLKEM768'))).toMatchObject({
+      status: 0,
+      groups: { 'TLSv1.3': ['X25519MLKEM768'] },
+      signatureSchemes: { 'TLSv1.3': ['mldsa65'] },
+      certificates: [expect.anything()],
+    });
+  });
+});

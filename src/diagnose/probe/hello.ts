@@ -38,6 +38,7 @@ export interface Sender {
 }
 
 export const X25519 = 0x001d;
+const FIRST_POST_QUANTUM = 0x0200;
 const EXPLICIT_CURVES = 0xff01;
 /** Some appliances ignore a hello with more than 128 suites. */
 const MAX_SUITES = 120;
@@ -90,6 +91,9 @@ export const ALL_SCHEMES = [...REGISTERED_SCHEMES.keys()].sort(
   (left, right) => Number(left < 0x0400) - Number(right < 0x0400) || (left < 0x0400 ? right - left : left - right),
 );
 
+/** Offered a post-quantum group without its key share, OpenSSL 3.5 asks for a second hello. */
+const isClassical = (group: number): boolean => group < FIRST_POST_QUANTUM;
+
 /** These suites, with every group and scheme. */
 export function wideOffer(version: Version, suites: readonly number[]): Offer {
   return { version, suites, groups: ALL_GROUPS, schemes: ALL_SCHEMES };
@@ -101,13 +105,13 @@ export function firstOffer(keyed: Group | undefined): Offer {
     .flat()
     .filter((id) => suiteById(id)?.psk === false);
   const suites = [...suiteBatches(TLS13).flat(), ...older].slice(0, MAX_SUITES);
-  return { ...wideOffer(TLS13, suites), keyed, orOlder: true };
+  return { ...wideOffer(TLS13, suites), groups: ALL_GROUPS.filter(isClassical), keyed, orOlder: true };
 }
 
 /** A TLS 1.3 hello whose whole answer can be read, with every scheme. */
 export function keyedOffer(terms: Terms): Offer {
   // A server may look among the groups for the curve of its certificate.
-  const groups = [...new Set([terms.group, ...GROUPS])].map(({ id }) => id);
+  const groups = [...new Set([terms.group.id, ...GROUPS.map(({ id }) => id).filter(isClassical)])];
   return { version: TLS13, suites: [terms.suite.id], groups, schemes: ALL_SCHEMES, keyed: terms.group };
 }
 
