@@ -42,6 +42,12 @@ it('lists what a modern server accepts', async () => {
   });
 });
 
+it('gives each report a list of problems of its own', async () => {
+  const port = await serving(pki.ec, MODERN);
+  (await scan(port)).problems.push('added by the caller');
+  expect((await scan(port)).problems).toEqual([]);
+});
+
 describe('a skipped question', () => {
   it.each(['groups', 'signatureSchemes', 'alpn', 'compression', 'resumption'])(
     'such as %s saves connections, is unknown, and leaves the other answers',

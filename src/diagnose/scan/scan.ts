@@ -17,7 +17,7 @@ export interface ScanPlan extends Plan {
 /** Shorter than for one connection, since a server may meet every hello that it dislikes with silence. */
 export const SCAN_TIMEOUT = 10_000;
 
-const GOOD: Outcome = { status: STATUS.good, problems: [] };
+const good = (): Outcome => ({ status: STATUS.good, problems: [] });
 
 function policyOutcome(name: string, differences: readonly Choice[], { unknown }: Findings): Outcome {
   if (differences.length > 0) {
@@ -29,7 +29,7 @@ function policyOutcome(name: string, differences: readonly Choice[], { unknown }
     return { status: STATUS.beyondPolicy, problems: [beyond] };
   }
   const open = unknown.find(({ field }) => bearsOnPolicy(field));
-  if (!open) return GOOD;
+  if (!open) return good();
   const incomplete = problem('SCAN_INCOMPLETE', `the policy ${name} could not be checked in full`, {
     seen: `Nothing was found beyond the policy, but not every hello got an answer: ${open.reason}.`,
     likely: 'The server limits connections, or meets some hellos with silence.',
@@ -75,7 +75,7 @@ export async function runScan(text: string, plan: ScanPlan): Promise<ScanReport>
   const { findings, failure } = await prober.hurrying(() => survey(prober, settings, skip));
   const failed = failure && (await failureOutcome(failure));
   const judge = (policy: ScanReport['policy']) => ({
-    ...(failed ?? (policy ? policyOutcome(policy.name, policy.differences, findings) : GOOD)),
+    ...(failed ?? (policy ? policyOutcome(policy.name, policy.differences, findings) : good())),
     peer,
     address: prober.address,
   });
