@@ -2,7 +2,7 @@ import type { Primitives } from '../crypto/primitives.js';
 import { usageError } from '../wire/error.js';
 import { SCHEMES, type SignatureScheme } from '../wire/schemes.js';
 import type { CipherSuite } from '../wire/suites.js';
-import { SSL3, TLS10, TLS11, TLS12, TLS13, type Version, versionRow } from '../wire/versions.js';
+import { ALL_VERSIONS, SSL3, TLS10, TLS12, TLS13, type Version, versionRow } from '../wire/versions.js';
 import { hasScheme, hasSuite } from './availability.js';
 import { keyKind } from './certificate-rules.js';
 import { type CipherString, noMatch, parseCipherString, parseTls13Suites, splitNodeCiphers } from './cipher-string.js';
@@ -59,8 +59,6 @@ interface Context {
   /** A level that the user states binds everything. The default one yields to what the user names. */
   readonly levelStated: boolean;
 }
-
-const ALL_VERSIONS: readonly Version[] = [TLS13, TLS12, TLS11, TLS10, SSL3];
 
 const LIBRARY: Fallbacks = {
   // To name an old version is to name the least that it needs: it has no AEAD, and SSL 3.0 has no curves.

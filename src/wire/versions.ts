@@ -9,6 +9,9 @@ export const TLS13 = 0x0304;
 /** A protocol version. DTLS counts as the TLS version that it was derived from, so comparisons are written once. */
 export type Version = typeof SSL3 | typeof TLS10 | typeof TLS11 | typeof TLS12 | typeof TLS13;
 
+/** Newest first. */
+export const ALL_VERSIONS: readonly Version[] = [TLS13, TLS12, TLS11, TLS10, SSL3];
+
 export interface VersionRow {
   readonly version: Version;
   readonly wire: number;

@@ -1,10 +1,10 @@
 // A server that takes one connection and stops listening, as `s_server -naccept 1` does.
-import { connect, createServer } from 'node:net';
-import { expect, it, onTestFinished } from 'vitest';
+import { createServer } from 'node:net';
+import { expect, it } from 'vitest';
 import { listen } from '../support/peers.js';
 import { pki } from '../support/pki.js';
 import { expectProblem, scan } from './reports.js';
-import { serving } from './servers.js';
+import { forward, serving } from './servers.js';
 
 function once(onSocket) {
   const server = createServer((socket) => {
@@ -16,11 +16,7 @@ function once(onSocket) {
 
 async function servingOnce(options) {
   const port = await serving(pki.ec, options);
-  return once((client) => {
-    const server = connect(port, '127.0.0.1').on('error', () => client.destroy());
-    onTestFinished(() => server.destroy());
-    client.pipe(server).pipe(client);
-  });
+  return once((client) => forward(client, port));
 }
 
 const answeringOnce = (...bytes) => once((socket) => socket.once('data', () => socket.end(Buffer.from(bytes))));

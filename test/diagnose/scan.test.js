@@ -1,11 +1,11 @@
-import { connect, createServer } from 'node:net';
+import { createServer } from 'node:net';
 import { setImmediate } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { REGISTERED_SUITES } from '../../src/wire/registry.ts';
 import { freePort, listen } from '../support/peers.js';
 import { pki } from '../support/pki.js';
 import { expectProblem, scan, scanCommand } from './reports.js';
-import { oldServer, plainServer, serving } from './servers.js';
+import { forward, oldServer, plainServer, serving } from './servers.js';
 
 const [SSL3, TLS10, TLS11, TLS12] = [0x0300, 0x0301, 0x0302, 0x0303];
 const AES = 0x002f;
@@ -156,10 +156,8 @@ describe('connections', () => {
         return;
       }
       open.add(client);
-      const server = connect(port, '127.0.0.1').on('error', () => client.destroy());
-      client.pipe(server).pipe(client);
+      forward(client, port);
       for (const event of ['end', 'close']) client.on(event, () => open.delete(client));
-      client.on('close', () => server.destroy());
     });
     return front;
   }
@@ -227,11 +225,7 @@ describe('a server that changes its mind', () => {
     return plainServer((client) => {
       const reply = answer(count++);
       if (reply) return client.once('data', () => client.end(reply));
-      const server = connect(port, '127.0.0.1').on('error', () => client.destroy());
-      client
-        .on('close', () => server.destroy())
-        .pipe(server)
-        .pipe(client);
+      forward(client, port);
     });
   }
 

@@ -34,6 +34,13 @@ export function plainServer(onSocket) {
   return listen(createServer((socket) => onSocket(socket.on('error', () => {}))));
 }
 
+/** Joins a client to the server at `port`, for as long as the client stays. */
+export function forward(client, port) {
+  const server = connect(port, '127.0.0.1').on('error', () => client.destroy());
+  client.on('close', () => server.destroy());
+  client.pipe(server).pipe(client);
+}
+
 /** Calls back with each whole record. */
 function onRecords(socket, onRecord) {
   let pending = Buffer.alloc(0);

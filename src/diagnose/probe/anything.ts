@@ -4,9 +4,7 @@ import type { Settings } from '../../config/settings.js';
 import { GROUPS } from '../../wire/groups.js';
 import { SCHEMES } from '../../wire/schemes.js';
 import { SUITES } from '../../wire/suites.js';
-import { SSL3, TLS10, TLS11, TLS12, TLS13, type Version } from '../../wire/versions.js';
-
-export const ALL_VERSIONS: readonly Version[] = [TLS13, TLS12, TLS11, TLS10, SSL3];
+import { ALL_VERSIONS } from '../../wire/versions.js';
 
 /** All that the engine can speak, for a handshake that only asks a question and carries no data. */
 export function anythingGoes(settings: Settings): Settings {

@@ -8,10 +8,9 @@ import { GROUPS, type Group } from '../../wire/groups.js';
 import { CONTENT, MESSAGE } from '../../wire/protocol.js';
 import { REGISTERED_GROUPS, REGISTERED_SCHEMES, REGISTERED_SUITES } from '../../wire/registry.js';
 import { FALLBACK_SCSV, RENEGOTIATION_SCSV, suiteById } from '../../wire/suites.js';
-import { SSL3, TLS10, TLS12, TLS13, type Version } from '../../wire/versions.js';
+import { ALL_VERSIONS, SSL3, TLS10, TLS12, TLS13, type Version } from '../../wire/versions.js';
 import { Writer } from '../../wire/writer.js';
 import { suitePattern } from '../weakness.js';
-import { ALL_VERSIONS } from './anything.js';
 import type { Terms } from './sealed.js';
 
 export interface Offer {

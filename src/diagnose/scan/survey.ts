@@ -2,11 +2,11 @@
 import { hasGroup } from '../../config/availability.js';
 import type { Settings } from '../../config/settings.js';
 import { groupById } from '../../wire/groups.js';
-import { TLS13, versionName } from '../../wire/versions.js';
+import { ALL_VERSIONS, TLS13, versionName } from '../../wire/versions.js';
 import type { Attempt } from '../attempt.js';
 import { looksLikeTls } from '../causes/foreign.js';
 import type { Seen } from '../causes/seen.js';
-import { ALL_VERSIONS, anythingGoes } from '../probe/anything.js';
+import { anythingGoes } from '../probe/anything.js';
 import { firstOffer, X25519 } from '../probe/hello.js';
 import { lacksVersion } from '../probe/listing.js';
 import type { Failure, Prober } from '../probe/prober.js';
